@@ -1,0 +1,1 @@
+"""The front door and its data: game, problem, method, run, result."""

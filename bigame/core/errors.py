@@ -1,0 +1,26 @@
+"""What goes wrong, and whose fault it is."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_LISTED = 25
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the remedy."""
+
+
+class CheckError(RuntimeError):
+    """A method's claim failed the engine's check: a bug in the method or in the game's oracle."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[object], where: str = "") -> InputError:
+    """Build the error for a mistyped name, with a suggestion and the real names."""
+    names = [str(each) for each in known]
+    message = f"{where}{': ' if where else ''}there is no {kind} {name!r}."
+    if close := get_close_matches(str(name), names[:10_000], n=1):
+        message += f" Did you mean {close[0]!r}?"
+    if not names:
+        return InputError(f"{message} There are none to choose from, so leave it out or add it to the input.")
+    more = f", and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return InputError(f"{message} Choose from: {', '.join(names[:_MOST_LISTED])}{more}.")

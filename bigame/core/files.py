@@ -1,0 +1,45 @@
+"""Writing files so that a crash never leaves half of one."""
+
+import os
+import secrets
+from pathlib import Path
+
+from bigame.core.errors import InputError
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replace the file at `path` in one step, or raise `InputError` and leave it as it was."""
+    target = Path(path).resolve()
+    draft = _draft_beside(target)
+    try:
+        with draft.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise `InputError` now if writing `path` would fail after a long search."""
+    target = Path(path).resolve()
+    if os.path.exists(target) and not target.is_file():
+        raise _unwritable(path, "it is a folder or a device")
+    draft = _draft_beside(target)
+    try:
+        draft.touch(exist_ok=False)
+        draft.unlink()
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from None
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.parent / f".{target.name}.{secrets.token_hex(4)}"
+
+
+def _unwritable(path: str | os.PathLike[str], cause: str | None) -> InputError:
+    return InputError(f"{path}: cannot be written ({cause}). Name a file in a folder that exists and is writable.")

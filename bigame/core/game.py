@@ -1,0 +1,216 @@
+"""The abstract game: what the leader may remove, and the follower's oracle."""
+
+import hashlib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bigame.core.arrays import RESOLUTION, ROUNDING, Floats, Ints, Mask, common_step
+from bigame.core.errors import InputError, unknown_name
+
+if TYPE_CHECKING:
+    from bigame.core.problem import Problem
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Response:
+    """A structure that the follower can take.
+
+    `witness` lists the leader's elements that it depends on, none of them removed: under every plan that spares
+    them all, the follower does at least as well as `weight`. `structure` lists the follower's own items, and
+    defaults to the witness.
+    """
+
+    weight: float
+    witness: Ints
+    structure: Ints
+
+    def __init__(self, weight: float, witness: ArrayLike, structure: ArrayLike | None = None) -> None:
+        object.__setattr__(self, "weight", float(weight))
+        object.__setattr__(self, "witness", np.asarray(witness, dtype=np.int64))
+        object.__setattr__(self, "structure", np.asarray(witness if structure is None else structure, dtype=np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The inequality `coefficients @ x[elements] >= at_least`, where x is 1 for a removed element."""
+
+    elements: Ints
+    coefficients: Floats
+    at_least: float
+
+    @classmethod
+    def cover(cls, elements: ArrayLike, at_least: float = 1) -> Self:
+        """At least so many of these elements are removed."""
+        indices = np.asarray(elements, dtype=np.int64)
+        return cls(indices, np.ones(len(indices)), at_least)
+
+    def violation(self, point: Floats | Mask) -> float:
+        return float(self.at_least - self.coefficients @ point[self.elements])
+
+
+@dataclass(frozen=True)
+class Option:
+    """A command-line flag of one game or instance family; `name` is the keyword that receives its value."""
+
+    name: str
+    help: str
+    type: type = str  # bool makes a switch
+    choices: tuple[str, ...] = ()
+
+
+class Game(ABC):
+    """A leader pays to remove elements; a follower then takes the best structure that is left.
+
+    A subclass writes `respond`. Removing more must never help the follower. Methods work with *damage*: the
+    follower's weight, negated if it maximises, and infinite if it has nothing left. The leader wants it large.
+    """
+
+    name: ClassVar[str] = "custom"
+    summary: ClassVar[str] = ""
+    maximises: ClassVar[bool] = False
+    options: ClassVar[tuple[Option, ...]] = ()
+
+    budget: float | None = None  # the input's own budget or target, used when the caller gives neither
+    target: float | None = None
+
+    def __init__(
+        self,
+        elements: Sequence[Hashable],
+        costs: ArrayLike | None = None,
+        *,
+        protected: ArrayLike | None = None,
+        terms: ArrayLike | None = None,
+    ) -> None:
+        """Give `terms` only if every structure's weight is a sum of these numbers: bounds are then rounded."""
+        size = len(elements)
+        self.elements = elements
+        self.costs: Floats = np.ones(size) if costs is None else np.array(costs, dtype=np.float64)
+        self.protected: Mask = np.zeros(size, np.bool_) if protected is None else np.array(protected, dtype=np.bool_)
+        if self.costs.shape != (size,) or self.protected.shape != (size,):
+            raise InputError(f"There are {size} elements. Give one cost and one protection flag for each.")
+        for bad in np.flatnonzero(~(np.isfinite(self.costs) & (self.costs >= 0)))[:1]:
+            raise InputError(f"{elements[bad]!r} costs {self.costs[bad]:g}. Give it a finite cost of 0 or more.")
+        sizes = np.abs(np.asarray([] if terms is None else terms, dtype=np.float64))
+        self.weight_step = 0.0 if terms is None else common_step(sizes)
+        self.cost_step = common_step(self.costs)
+        self._typical_weight = float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
+        self.features = {"total"} if np.all(self.costs == 1) else {"total", "costs"}  # see `Method.accepts`
+        self.notices: list[str] = []
+        self.columns: dict[str, str] = {}  # where each number came from, such as {"weight": "km"}
+        self.recipe: dict[str, Any] = {}  # the options that `bigame.game` was given
+
+    @classmethod
+    def load(cls, data: Any, **options: Any) -> Self:
+        """Build the game from a file's path or from Python data."""
+        return cls(data, **options)
+
+    @abstractmethod
+    def respond(self, removed: Mask) -> Response | None:
+        """The oracle: return the follower's best structure after `removed`, or None if none is left."""
+
+    # Optional hooks. The defaults are right for every game; a game overrides them to be faster or to add rules.
+
+    def critical(self, removed: Mask, needed: float) -> Response | None:
+        """Return any surviving structure whose damage is below `needed`, or None if there is none."""
+        response = self.respond(removed)
+        return response if self.damage(response) < needed else None
+
+    def separate(self, point: Floats, needed: float) -> Iterable[Cut]:
+        """Return cuts that a fractional `point` violates and that every plan of damage `needed` satisfies."""
+        return ()
+
+    def strengthen(self, response: Response, needed: float) -> Iterable[Cut]:
+        """Return vitality cuts for a critical structure: what every plan of damage `needed` must take from it."""
+        return ()
+
+    def relevant(self, problem: "Problem", needed: float) -> Mask:
+        """Mark elements such that a plan of damage `needed`, allowed in `problem`, keeps it without the others."""
+        return np.ones(len(self.costs), np.bool_)
+
+    def forbids(self, removed: Mask) -> Ints | None:
+        """Return some of `removed` that no plan may contain together, or None if the plan is allowed."""
+        return None
+
+    def respond_partly(self, levels: Floats) -> Response | None:
+        """The oracle of the continuous version, where each element is hit to a level between 0 and 1."""
+        raise InputError(f"{self.name} has no continuous version. Leave out --continuous.")
+
+    def trim(self, removed: Mask, needed: float) -> Mask:
+        """Return a part of `removed` that keeps the damage at `needed`, from which nothing more can be left out."""
+        plan = removed.copy()
+        waiting = np.flatnonzero(plan)
+        waiting = waiting[np.argsort(-self.costs[waiting], kind="stable")]
+        stride = 1  # doubles on success, so that a plan with few useful elements takes few calls
+        while len(waiting):
+            plan[waiting[:stride]] = False
+            if self.critical(plan, needed) is None:
+                waiting, stride = waiting[stride:], 2 * stride
+                continue
+            plan[waiting[:stride]] = True
+            waiting, stride = (waiting[1:], 1) if stride == 1 else (waiting, stride // 2)
+        return plan
+
+    def label(self, response: Response) -> tuple[Hashable, ...]:
+        """Name the items of a structure in the user's own labels."""
+        return tuple(self.elements[item] for item in response.structure.tolist())
+
+    def numbers(self, column: str) -> Floats:
+        """Return a column of the input with one number for each element, such as a second resource."""
+        raise InputError(f"{self.name} has no columns, so {column!r} cannot be read. Give a number for each element.")
+
+    def contents(self) -> Iterable[Any]:
+        """Yield the arrays and plain values that define this instance, for its fingerprint."""
+        yield from (self.name, list(self.elements), self.costs, self.protected, sorted(self.features))
+
+    # Services for the engine and its methods.
+
+    @property
+    def sign(self) -> int:
+        """Weight times sign is damage, and the other way round."""
+        return -1 if self.maximises else 1
+
+    def damage(self, response: Response | None) -> float:
+        return math.inf if response is None else self.sign * response.weight
+
+    def above(self, damage: float) -> float:
+        """Return the threshold that exactly the damages greater than `damage` reach."""
+        if math.isinf(damage):
+            return damage
+        if self.weight_step:
+            return damage + max(0.999 * self.weight_step, 1e-15 * abs(damage))
+        return damage + RESOLUTION * (max(abs(damage), self._typical_weight) or ROUNDING)
+
+    def at_least(self, damage: float) -> float:
+        """Return the threshold that exactly the damages of `damage` or more reach, despite rounding errors."""
+        if math.isinf(damage):
+            return damage
+        noise = ROUNDING * (max(abs(damage), self._typical_weight) or ROUNDING)
+        if step := self.weight_step:
+            noise = min(noise, step / 4)
+            return float(np.ceil((damage - noise) / step)) * step - max(noise, 0.001 * step)
+        return damage - noise
+
+    def index(self, label: Hashable) -> int:
+        """Find an element by its label."""
+        if label not in self._indices:
+            raise unknown_name("element", label, self.elements)
+        return self._indices[label]
+
+    def fingerprint(self) -> str:
+        """A digest that changes with the instance."""
+        digest = hashlib.sha256()
+        for part in self.contents():
+            digest.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+            digest.update(b"|")
+        return digest.hexdigest()
+
+    @cached_property
+    def _indices(self) -> Mapping[Hashable, int]:
+        return {label: index for index, label in enumerate(self.elements)}

@@ -1,0 +1,49 @@
+"""An exact method, and what it declares about itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from bigame.core.problem import Problem
+
+if TYPE_CHECKING:
+    from bigame.core.run import Run
+
+FEATURES = {
+    "budget": "the budget version",
+    "target": "the target version",
+    "total": "total interdiction (no --increase)",
+    "partial": "partial interdiction (--increase)",
+    "costs": "costs other than 1",
+    "protected": "protected elements",
+    "keep-connected": "--keep-connected",
+    "constraints": "side constraints or several resources",
+    "continuous": "--continuous",
+    "checkpoint": "--checkpoint",
+    "cluster": "a cluster (--workers, --scheduler)",
+}
+
+
+class Method(ABC):
+    """A way to solve problems. It reports plans and bounds to a `Run`; the engine checks them and makes the result."""
+
+    name: str
+    summary: str = ""
+    games: tuple[str, ...] = ()  # the names of the games it solves; empty means any game
+    priority: int = 0  # the highest that accepts a problem is the default
+    accepts: frozenset[str] = frozenset(FEATURES) - {"continuous", "checkpoint", "cluster"}
+    parameters: Mapping[str, tuple[str, ...]] = {}  # the choices of `--set NAME=CHOICE`; the first is the default
+
+    def refuses(self, problem: Problem) -> str | None:
+        """Name what puts a problem out of scope beyond `accepts`, as a noun phrase such as "negative weights"."""
+        return None
+
+    def prepare(self, problem: Problem) -> None:  # noqa: B027
+        """Do late imports. This is not timed."""
+
+    @abstractmethod
+    def solve(self, problem: Problem, run: "Run") -> bool:
+        """Search for plans that cost at most `run.allowance` and do damage of at least `run.needed`.
+
+        Return True once it is proven that no such plan is left, and False as soon as `run.should_stop()`.
+        """

@@ -1,0 +1,142 @@
+"""A game with a question: the most damage within a budget, or a target at the least cost."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+
+from bigame.core.arrays import ROUNDING, Floats, Mask
+from bigame.core.errors import InputError
+from bigame.core.game import Game, Response
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A side constraint: the removed elements use `at_most` so much of something.
+
+    `usage` is a column's name (a second resource), a mapping from elements to amounts, or a collection of
+    elements that count 1 each. So `Constraint([a, b], at_most=1)` is a conflict. Amounts are 0 or more.
+    """
+
+    usage: str | Mapping[Hashable, float] | Iterable[Hashable]
+    at_most: float
+
+    def amounts(self, game: Game) -> Floats:
+        if isinstance(self.usage, str):
+            return game.numbers(self.usage)
+        amounts = np.zeros(len(game.costs))
+        for label, amount in (self.usage if isinstance(self.usage, Mapping) else dict.fromkeys(self.usage, 1)).items():
+            amounts[game.index(label)] = checked_number(f"The amount for {label!r}", amount)
+        return amounts
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Exactly one of `budget` and `target` is set. Every part of an allowed plan is allowed too."""
+
+    game: Game
+    budget: float | None = None
+    target: float | None = None  # a weight, as the user gave it
+    side_rows: tuple[tuple[Floats, float], ...] = ()  # (amounts, limit): amounts @ x <= limit
+    fortified: Mask | None = None  # protected here, beyond the game's own protected elements
+    continuous: bool = False  # a plan is then an array of levels between 0 and 1
+
+    @classmethod
+    def pose(
+        cls,
+        game: Game,
+        budget: float | None = None,
+        target: float | None = None,
+        constraints: Iterable[Constraint] = (),
+        continuous: bool = False,
+    ) -> "Problem":
+        """Check a user's question."""
+        if not isinstance(game, Game):
+            raise InputError(f"Expected a game, not {type(game).__name__}. Build one with bigame.game(name, data).")
+        if budget is None and target is None:
+            budget, target = game.budget, game.target
+        if (budget is None) == (target is None):
+            raise InputError("Give either --budget (the most damage for a cost) or --target (the least cost).")
+        return cls(
+            game,
+            None if budget is None else checked_number("The budget", budget),
+            None if target is None else checked_number("The target", target, allow_negative=True),
+            tuple((each.amounts(game), checked_number("A constraint's limit", each.at_most)) for each in constraints),
+            continuous=continuous,
+        )
+
+    @cached_property
+    def capacity(self) -> float:
+        """The budget with room for rounding errors; infinite in the target version."""
+        return math.inf if self.budget is None else with_rounding(self.budget)
+
+    @cached_property
+    def goal(self) -> float:
+        """The damage that meets the target; infinite in the budget version."""
+        if self.target is None:
+            return math.inf
+        damage = self.game.sign * self.target
+        return damage - ROUNDING * abs(damage) if self.continuous else self.game.at_least(damage)
+
+    @cached_property
+    def removable(self) -> Mask:
+        """The elements that are unprotected and, taken alone, affordable."""
+        removable = ~self.game.protected
+        if self.fortified is not None:
+            removable &= ~self.fortified
+        if not self.continuous:
+            removable &= self.game.costs <= self.capacity
+            for amounts, limit in self.side_rows:
+                removable &= amounts <= with_rounding(limit)
+        return removable
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """What a method must accept to take this problem."""
+        present = {
+            "budget": self.budget is not None,
+            "target": self.target is not None,
+            "protected": self.fortified is not None or self.game.protected.any(),
+            "constraints": bool(self.side_rows),
+            "continuous": self.continuous,
+        }
+        return frozenset(self.game.features | {name for name, holds in present.items() if holds})
+
+    def cost(self, plan: Mask | Floats) -> float:
+        return _total(self.game.costs, plan)
+
+    def admits(self, plan: Mask | Floats) -> bool:
+        """Whether the leader may play this plan, whatever its damage."""
+        return bool(
+            self.removable[plan.nonzero()].all()
+            and self.cost(plan) <= self.capacity
+            and all(_total(amounts, plan) <= with_rounding(limit) for amounts, limit in self.side_rows)
+            and (0 <= plan.min(initial=0) <= plan.max(initial=0) <= 1 if self.continuous else self._allowed(plan))
+        )
+
+    def respond(self, plan: Mask | Floats) -> Response | None:
+        if self.continuous:
+            return self.game.respond_partly(plan.astype(np.float64))
+        return self.game.respond(plan.astype(np.bool_))
+
+    def _allowed(self, plan: Mask | Floats) -> bool:
+        return self.game.forbids(plan.astype(np.bool_)) is None
+
+
+def with_rounding(limit: float) -> float:
+    """Widen a limit by the error of a floating-point sum, but never by a whole unit."""
+    return limit + min(ROUNDING * limit, 0.25)
+
+
+def checked_number(what: str, number: object, allow_negative: bool = False) -> float:
+    if not isinstance(number, Real) or not math.isfinite(number) or (number < 0 and not allow_negative):
+        raise InputError(f"{what} is {number!r}. Give a finite number{'' if allow_negative else ', 0 or more'}.")
+    return float(number)
+
+
+def _total(amounts: Floats, plan: Mask | Floats) -> float:
+    hit = plan.nonzero()
+    return math.fsum((amounts[hit] * plan[hit]).tolist())

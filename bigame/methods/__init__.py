@@ -1,0 +1,10 @@
+"""The methods that solve any game from its oracle alone."""
+
+from bigame.core.hooks import hookimpl
+from bigame.core.method import Method
+from bigame.methods.brute_force import BruteForce
+
+
+@hookimpl
+def bigame_methods() -> list[Method]:
+    return [BruteForce()]

@@ -1,0 +1,5 @@
+"""MST methods."""
+
+from bigame.plugin import Method
+
+METHODS: list[Method] = []

@@ -1,0 +1,5 @@
+"""Instance families."""
+
+from bigame.plugin import Family
+
+FAMILIES: list[Family] = []
