@@ -1,0 +1,17 @@
+"""Testing games and methods against brute force. Needs the extra `testing` (hypothesis and pytest)."""
+
+from bigame.testing.agreement import check_method, check_result, solve_problem
+from bigame.testing.enumeration import allowed_plans, brute_force
+from bigame.testing.strategies import games, networks, numbers, problems
+
+__all__ = [
+    "allowed_plans",
+    "brute_force",
+    "check_method",
+    "check_result",
+    "games",
+    "networks",
+    "numbers",
+    "problems",
+    "solve_problem",
+]

@@ -1,0 +1,90 @@
+"""Running a check on many small problems, and describing the smallest one that fails."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from bigame.core.arrays import Ints, Mask
+from bigame.core.game import Game
+from bigame.core.network_game import NetworkGame
+from bigame.core.problem import Problem
+
+
+def require(holds: object, fault: str | Callable[[], str]) -> None:
+    """Like `assert`, but `python -O` keeps it. Pass a function where the message is slow to build."""
+    if not holds:
+        raise AssertionError(fault if isinstance(fault, str) else fault())
+
+
+def for_all(
+    problems: st.SearchStrategy[Problem], check: Callable[[Problem, st.DrawFn], None], examples: int | None
+) -> None:
+    """Run `check`. Whatever it raises comes back from the smallest failing problem, with that problem as a note."""
+
+    @settings(
+        max_examples=examples or settings().max_examples,
+        deadline=None,  # kernels compile on their first call
+        database=None,  # all callers share this one test function, and would share its saved examples
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.data())
+    def holds(data: st.DataObject) -> None:
+        problem = data.draw(problems)
+        try:
+            check(problem, data.draw)
+        except Exception as error:
+            error.add_note(f"Counterexample:\n{describe(problem)}\n")
+            raise
+
+    holds()
+
+
+def names(game: Game, elements: Mask | Ints) -> str:
+    """Write a set of elements in the game's own labels."""
+    indices = np.flatnonzero(elements) if elements.dtype == np.bool_ else elements
+    return "{" + ", ".join(str(game.elements[index]) for index in indices.tolist()) + "}"
+
+
+def describe(problem: Problem) -> str:
+    """Write out a small problem in full."""
+    game = problem.game
+    facts: dict[str, Any] = {"budget": problem.budget, "target": problem.target}
+    if isinstance(game, NetworkGame):
+        facts["vertices"] = list(game.network.labels)
+        facts["arcs" if game.directed else "edges"] = list(zip(game.tails.tolist(), game.heads.tolist(), strict=True))
+        facts |= {"weight": game.weights, "increase": game.increases, "keep_connected": game.keep_connected or None}
+        if game.has_terminals:
+            facts |= {"source": game.source, "sink": game.sink, "passable": game.network.passable}
+    else:
+        facts |= {"elements": list(game.elements)} | _own_data(game)
+    facts["cost"] = game.costs
+    facts["protected"] = names(game, game.protected) if game.protected.any() else None
+    facts["fortified"] = None if problem.fortified is None else names(game, problem.fortified)
+    for number, (amounts, limit) in enumerate(problem.side_rows, 1):
+        facts[f"constraint {number}"] = f"{amounts.tolist()} @ x <= {limit}"
+    lines = (f"{name} = {_plain(fact)}" for name, fact in facts.items() if fact is not None)
+    return "\n    ".join([f"  {game.name}", *lines])
+
+
+def _own_data(game: Game) -> dict[str, Any]:
+    """The public attributes that a subclass added."""
+    inherited = {
+        "elements",
+        "costs",
+        "protected",
+        "weight_step",
+        "cost_step",
+        "features",
+        "notices",
+        "columns",
+        "recipe",
+    }
+    return {name: value for name, value in vars(game).items() if name not in inherited and not name.startswith("_")}
+
+
+def _plain(fact: Any) -> Any:
+    return fact.tolist() if isinstance(fact, np.ndarray) else fact
