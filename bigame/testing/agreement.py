@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from hypothesis import assume
-from hypothesis import strategies as st
 
 from bigame.core.errors import unknown_name
 from bigame.core.problem import Problem
@@ -16,7 +15,7 @@ from bigame.core.run import Run
 from bigame.core.settings import Settings
 from bigame.core.solve import execute, prepared_method
 from bigame.testing.counterexample import for_all, names, require
-from bigame.testing.enumeration import SLACK, brute_force, within_limits
+from bigame.testing.enumeration import SLACK, brute_force, same, within_limits
 from bigame.testing.strategies import Games, problems
 
 _SETTINGS = {field.name for field in fields(Settings)}
@@ -35,7 +34,7 @@ def check_method(kind: Games, method: str, *, examples: int | None = None, **opt
     settings = {option: options.pop(option) for option in _SETTINGS & set(options)}
     accepts = chosen.accepts & set(options.pop("accepts", chosen.accepts))
 
-    def agrees(problem: Problem, _: st.DrawFn) -> None:
+    def agrees(problem: Problem, _: object) -> None:
         assume(chosen.refuses(problem) is None)
         result = solve_problem(problem, method=method, **settings)
         allowed_gap = settings.get("gap", 0)
@@ -70,9 +69,9 @@ def check_result(problem: Problem, result: Result) -> None:
     if result.status != "stopped":
         reached = damage if problem.target is None else -result.cost
         require(result.status == "optimal", f"The result has a plan, but its status is {result.status}.")
-        require(_same(reached, optimum), f"{result.method} calls {sign * reached} optimal, but {verdict}.")
+        require(same(reached, optimum), f"{result.method} calls {sign * reached} optimal, but {verdict}.")
         bound = math.inf if result.bound is None else sign * result.bound
-        require(_same(bound, optimum), f"The optimal result has the bound {result.bound}, but {verdict}.")
+        require(same(bound, optimum), f"The optimal result has the bound {result.bound}, but {verdict}.")
 
 
 def _check_plan(problem: Problem, result: Result) -> float:
@@ -84,16 +83,12 @@ def _check_plan(problem: Problem, result: Result) -> float:
     require(within_limits(problem, plan[None])[0] and game.forbids(plan) is None, f"{what} is not allowed.")
     damage = game.damage(game.respond(plan))
     claimed = math.inf if result.value is None else game.sign * result.value
-    require(_same(claimed, damage), f"{what} has the value {game.sign * damage}, not {result.value}.")
+    require(same(claimed, damage), f"{what} has the value {game.sign * damage}, not {result.value}.")
     cost = float(game.costs @ plan)
-    require(result.cost is not None and _same(result.cost, cost), f"{what} costs {cost}, not {result.cost}.")
+    require(result.cost is not None and same(result.cost, cost), f"{what} costs {cost}, not {result.cost}.")
     needed = (damage if problem.target is None else game.sign * problem.target) - SLACK
     require(damage >= needed, f"{what} misses the target.")
     for element in np.flatnonzero(plan).tolist():
         without = plan & (np.arange(len(plan)) != element)
         require(game.damage(game.respond(without)) < needed, f"{what} does not need {game.elements[element]}.")
     return damage
-
-
-def _same(first: float, second: float) -> bool:
-    return first == second or abs(first - second) <= SLACK

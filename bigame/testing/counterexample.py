@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from numpy.random import Generator
 
 from bigame.core.arrays import Ints, Mask
 from bigame.core.game import Game
@@ -20,7 +21,7 @@ def require(holds: object, fault: str | Callable[[], str]) -> None:
 
 
 def for_all(
-    problems: st.SearchStrategy[Problem], check: Callable[[Problem, st.DrawFn], None], examples: int | None
+    problems: st.SearchStrategy[Problem], check: Callable[[Problem, Generator], None], examples: int | None
 ) -> None:
     """Run `check`. Whatever it raises comes back from the smallest failing problem, with that problem as a note."""
 
@@ -31,11 +32,10 @@ def for_all(
         report_multiple_bugs=False,
         suppress_health_check=list(HealthCheck),
     )
-    @given(st.data())
-    def holds(data: st.DataObject) -> None:
-        problem = data.draw(problems)
+    @given(problems, st.integers(0, 2**16))
+    def holds(problem: Problem, seed: int) -> None:
         try:
-            check(problem, data.draw)
+            check(problem, np.random.default_rng(seed))
         except Exception as error:
             error.add_note(f"Counterexample:\n{describe(problem)}\n")
             raise

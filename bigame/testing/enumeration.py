@@ -12,6 +12,10 @@ SLACK = 1e-9  # far above the rounding errors of small instances, and far below 
 _MOST_ELEMENTS = 20
 
 
+def same(first: float, second: float) -> bool:
+    return first == second or abs(first - second) <= SLACK
+
+
 def all_plans(size: int) -> Mask:
     """Return every subset as a row; element i is bit i of the row's number."""
     if size > _MOST_ELEMENTS:

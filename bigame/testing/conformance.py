@@ -1,0 +1,221 @@
+"""The conformance kit: a game's oracle and hooks against the contracts in `Game`."""
+
+import math
+import pickle
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from bigame.core.arrays import Mask
+from bigame.core.errors import InputError
+from bigame.core.game import Game, Response
+from bigame.core.problem import Problem
+from bigame.testing.counterexample import for_all, names, require
+from bigame.testing.enumeration import SLACK, same
+from bigame.testing.separators import check_cuts, check_found, separated, written
+from bigame.testing.strategies import Games, problems
+from bigame.testing.table import Table, call, checked_elements
+
+
+def check_game(
+    kind: Games,
+    *,
+    reference: Callable[[Any, Mask], float | None] | None = None,
+    exact_separation: bool = False,
+    examples: int | None = None,
+    **options: Any,
+) -> None:
+    """Check a game on small instances, and raise an `AssertionError` that shows the smallest one it fails on.
+
+    `reference(game, removed)` is a slow, obvious twin of the oracle that returns the follower's weight or None.
+    `exact_separation` promises that `separate` finds a cut whenever a critical structure is violated.
+    `options` go to `problems`.
+    """
+
+    def conforms(problem: Problem, random: Generator) -> None:
+        table = Table(problem, random)
+        _check_oracle(table)
+        if reference is not None:
+            _check_reference(table, reference)
+        for check in (_check_step, _check_labels, _check_copy, _check_forbids, _check_continuous):
+            check(table)
+        for needed in (*table.thresholds(), math.inf):
+            _check_critical(table, needed)
+            _check_separate(table, needed, exact_separation)
+            _check_strengthen(table, needed)
+            _check_trim(table, needed)
+            if problem.target is None:
+                _check_relevant(table, needed)
+        if problem.target is not None:
+            _check_relevant(table, problem.goal)
+
+    for_all(problems(kind, **options), conforms, examples)
+
+
+def _check_oracle(table: Table) -> None:
+    for row in reversed(table.sample(table.rows, 12)):
+        first, again = (_summary(each) for each in (table.responses[row], table.game.respond(table.plans[row].copy())))
+        require(first == again, f"respond is not deterministic: after {table.name(row)} it gave {first}, then {again}.")
+    for bit in range(len(table.free)):
+        for row in table.rows[table.damages[table.rows | 1 << bit] < table.damages - SLACK][:1]:
+            more = row | 1 << bit
+            raise AssertionError(
+                f"Removing more must never help the follower, but respond gives it {table.value(row)} after "
+                f"{table.name(row)} and {table.value(more)} after {table.name(more)}. Is `maximises` right?"
+            )
+    checked = set()
+    for row, response in enumerate(table.responses):
+        if response is not None:
+            key = response.weight, response.witness.tobytes()
+            if key not in checked or table.plans[row, response.witness].any():
+                _check_witness(table, "respond", row, response)
+            checked.add(key)
+
+
+def _summary(response: Response | None) -> str:
+    return "None" if response is None else f"weight {response.weight} with witness {response.witness.tolist()}"
+
+
+def _check_witness(table: Table, hook: str, row: int, response: Response) -> None:
+    require(math.isfinite(response.weight), f"{hook} gave the weight {response.weight}. Return None for no structure.")
+    witness = checked_elements(table, f"{hook} gave a witness that", response.witness)
+
+    def story() -> str:
+        return f"After {table.name(row)}, {hook} gives weight {response.weight:g} and {names(table.game, witness)}"
+
+    require(not table.plans[row, witness].any(), lambda: f"{story()} as witness, which holds a removed element.")
+    worst = table.sparing(witness)
+    require(
+        table.damages[worst] <= table.game.damage(response) + SLACK,
+        lambda: (
+            f"{story()} as witness. But {table.name(worst)} spares that witness and leaves the follower "
+            f"{table.value(worst)}. List every element that the structure depends on."
+        ),
+    )
+
+
+def _check_reference(table: Table, reference: Callable[[Any, Mask], float | None]) -> None:
+    for row in {0, *table.sample(table.rows, 16)}:
+        weight = reference(table.game, table.plans[row].copy())
+        require(
+            same(math.inf if weight is None else table.game.sign * weight, table.damages[row]),
+            f"After {table.name(row)}, respond gives {table.value(row)} and the reference gives {weight}.",
+        )
+
+
+def _check_step(table: Table) -> None:
+    if step := table.game.weight_step:
+        steps = np.where(np.isfinite(table.damages), table.damages / step, 0)
+        for row in table.rows[np.abs(steps - np.rint(steps)) > 1e-6][:1]:
+            raise AssertionError(
+                f"The game claims to be additive, so its weights must be multiples of {step:g}, but respond gives "
+                f"{table.value(row)} after {table.name(row)}. Set `additive` to False, or leave out `terms`."
+            )
+
+
+def _check_labels(table: Table) -> None:
+    game = table.game
+    for element, label in enumerate(game.elements):
+        require(game.index(label) == element, f"The label {label!r} does not name one element alone.")
+    for row in table.sample(table.rows):
+        if (response := table.responses[row]) is not None:
+            try:
+                hash(game.label(response))
+            except (IndexError, TypeError) as error:
+                raise AssertionError(f"label cannot name the structure {response.structure.tolist()}.") from error
+
+
+def _check_copy(table: Table) -> None:
+    """Batches and clusters send games to other processes."""
+    try:
+        pickle.dumps(type(table.game))
+    except (pickle.PicklingError, AttributeError):
+        return  # a class defined in a function or a notebook: not the fault of its code
+    try:
+        copy: Game = pickle.loads(pickle.dumps(table.game))
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise AssertionError(f"The game cannot be pickled: {error}") from error
+    require(copy.fingerprint() == table.game.fingerprint(), "A copy of the game has another fingerprint.")
+    require(same(copy.damage(copy.respond(table.plans[0].copy())), table.damages[0]), "A copy answers differently.")
+
+
+def _check_forbids(table: Table) -> None:
+    require(table.legal[0], "forbids must allow the empty plan.")
+    for row in table.sample(table.rows[~table.legal], 24):
+        conflict = checked_elements(table, "forbids gave a set that", np.asarray(table.conflicts[row]))
+        story = f"For {table.name(row)}, forbids gives {names(table.game, conflict)}"
+        require(table.plans[row, conflict].all(), f"{story}, which is not a part of it.")
+        for other in table.rows[table.legal & table.plans[:, conflict].all(axis=1)][:1]:
+            raise AssertionError(f"{story}. But it allows {table.name(other)}, which contains that set.")
+
+
+def _check_continuous(table: Table) -> None:
+    game = table.game
+    whole = [table.plans[row].astype(np.float64) for row in table.sample(table.rows)]
+    for levels in (*whole, *table.points(~game.protected)):
+        try:
+            damage = game.damage(call("respond_partly", game.respond_partly, levels))
+        except InputError:
+            return
+        least, most = table.row(levels == 1), table.row(levels > 0)
+        require(
+            table.damages[least] - SLACK <= damage <= table.damages[most] + SLACK,
+            f"respond_partly gives {game.sign * damage:g} at {levels.tolist()}, but respond gives {table.value(least)} "
+            f"with the levels rounded down and {table.value(most)} with them rounded up.",
+        )
+
+
+def _check_critical(table: Table, needed: float) -> None:
+    game, below = table.game, table.damages < needed
+    for row in (*table.sample(table.rows[below]), *table.sample(table.rows[~below], 3)):
+        response = call("critical", partial(game.critical, needed=needed), table.plans[row])
+        require(
+            (game.damage(response) < needed) if below[row] else response is None,
+            f"After {table.name(row)} the follower has {table.value(row)}, but for needed = {needed:g} critical gives "
+            f"{_summary(response)}. It must give a structure of damage below `needed` exactly if there is one.",
+        )
+        if response is not None:
+            _check_witness(table, "critical", row, response)
+
+
+def _check_separate(table: Table, needed: float, exact: bool) -> None:
+    for point in table.points(~table.game.protected):
+        cuts = separated("separate", partial(table.game.separate, needed=needed), point)
+        check_cuts(table, "separate", cuts, needed, table.legal & (table.damages >= needed))
+        for cut in cuts:
+            require(cut.violation(point) > 0, f"separate gave {written(table, cut)}, which {point.tolist()} satisfies.")
+        if exact:
+            check_found(table, "separate", cuts, point, needed)
+
+
+def _check_strengthen(table: Table, needed: float) -> None:
+    for row in table.sample(table.rows[table.damages < needed], 3):
+        for response in (table.responses[row], table.game.critical(table.plans[row].copy(), needed)):
+            assert response is not None
+            cuts = table.game.strengthen(response, needed)
+            check_cuts(table, "strengthen", cuts, needed, table.legal & (table.damages >= needed))
+
+
+def _check_trim(table: Table, needed: float) -> None:
+    for row in table.sample(table.rows[table.legal & (table.damages >= needed)], 2):
+        plan = call("trim", partial(table.game.trim, needed=needed), table.plans[row])
+        story = f"For needed = {needed:g}, trim turns {table.name(row)} into {names(table.game, plan)}"
+        require(not (plan & ~table.plans[row]).any(), f"{story}, which is not a part of it.")
+        trimmed = table.row(plan)
+        require(table.damages[trimmed] >= needed, f"{story}, which leaves the follower {table.value(trimmed)}.")
+        for smaller in {trimmed & ~(1 << bit) for bit in range(len(table.free))} - {trimmed}:
+            require(table.damages[smaller] < needed, f"{story}, but {table.name(smaller)} is enough.")
+
+
+def _check_relevant(table: Table, needed: float) -> None:
+    relevant = table.game.relevant(table.problem, needed)
+    require(relevant.dtype == np.bool_ and len(relevant) == len(table.game.costs), "relevant must return a mask.")
+    reduced = table.rows & table.row(relevant)
+    for row in table.rows[table.allowed & (table.damages >= needed) & (table.damages[reduced] < needed)][:1]:
+        raise AssertionError(
+            f"For needed = {needed:g}, relevant leaves out {names(table.game, ~relevant)}. But the plan "
+            f"{table.name(row)} leaves the follower {table.value(row)}, and without those {table.value(reduced[row])}."
+        )

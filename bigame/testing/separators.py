@@ -1,0 +1,110 @@
+"""Checking that cuts keep the plans they must, and that separators find what they promise."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.random import Generator
+
+from bigame.core.arrays import Floats, Mask
+from bigame.core.game import Cut
+from bigame.core.problem import Problem
+from bigame.testing.counterexample import for_all, names, require
+from bigame.testing.enumeration import SLACK
+from bigame.testing.strategies import Games, problems
+from bigame.testing.table import Table, call, checked_elements
+
+Separator = Callable[[Problem, Floats, float], Iterable[Cut]]
+_CLEARLY = 0.02  # a separator may ignore a smaller violation
+
+
+def check_separator(
+    kind: Games,
+    separator: Separator,
+    *,
+    finds: Literal["nothing", "integer", "fractional"] = "integer",
+    keeps: Callable[[Problem, Mask], bool] | None = None,
+    supervalid: bool = False,
+    examples: int | None = None,
+    **options: Any,
+) -> None:
+    """Check a method's own `separator(problem, point, needed)`, at integer and fractional points.
+
+    Its cuts must keep every allowed plan of damage `needed` for which `keeps` holds, or if `supervalid`, one of the
+    cheapest. It must cut off every point that leaves a critical structure uncovered: at the integer points, at the
+    fractional ones too, or nowhere, as `finds` says. `options` go to `problems`.
+    """
+    seen = []
+
+    def sound(problem: Problem, random: Generator) -> None:
+        table = Table(problem, random)
+        for needed in table.thresholds() if problem.target is None else [problem.goal]:
+            kept = table.allowed & (table.damages >= needed)
+            if keeps is not None:
+                kept[kept] = [keeps(problem, plan) for plan in table.plans[kept]]
+            failing = table.rows[table.allowed & (table.damages < needed)]
+            integer = [table.plans[row].astype(np.float64) for row in table.sample(failing)]
+            cuts = []
+            for number, point in enumerate([*integer, *table.points(problem.removable)]):
+                found = separated("The separator", lambda copy: separator(problem, copy, needed), point)  # noqa: B023
+                check_cuts(table, "The separator", found, needed, np.zeros_like(kept) if supervalid else kept)
+                if finds == "fractional" or (finds == "integer" and number < len(integer)):
+                    check_found(table, "The separator", found, point, needed)
+                cuts += found
+            if supervalid:
+                _check_one_kept(table, cuts, kept)
+            seen.append(len(cuts))
+
+    for_all(problems(kind, **options), sound, examples)
+    require(any(seen), "The separator never returned a cut, so nothing was checked. Try more examples or larger games.")
+
+
+def separated(hook: str, separate: Callable[[Floats], Iterable[Cut]], point: Floats) -> list[Cut]:
+    return call(hook, lambda copy: list(separate(copy)), point)
+
+
+def check_cuts(table: Table, hook: str, cuts: Iterable[Cut], needed: float, kept: Mask) -> None:
+    """Check that every row of `kept` satisfies every cut."""
+    for cut in cuts:
+        checked_elements(table, f"{hook} gave a cut whose list of elements", cut.elements)
+        require(len(cut.coefficients) == len(cut.elements), f"{hook} must give one coefficient for each element.")
+        for row in table.rows[kept & ~_satisfied(table, cut)][:1]:
+            raise AssertionError(
+                f"{hook} gave the cut {written(table, cut)} for needed = {needed:g}. It removes the plan "
+                f"{table.name(row)}, which leaves the follower {table.value(row)} and must be kept."
+            )
+
+
+def check_found(table: Table, hook: str, cuts: list[Cut], point: Floats, needed: float) -> None:
+    """Check that a point is cut off if it puts less than 1 on the witness of some critical structure."""
+    witnesses = ~table.plans[table.damages < needed] & ~table.game.protected  # sparing these keeps the damage low
+    if any(cut.violation(point) > SLACK for cut in cuts) or not len(witnesses):
+        return
+    least = witnesses[np.lexsort((witnesses.sum(axis=1), witnesses @ point))[0]]
+    require(
+        least @ point > 1 - _CLEARLY,
+        f"{hook} found no violated cut at x = {point.tolist()} for needed = {needed:g}, but x puts only "
+        f"{least @ point:g} on {names(table.game, least)}, the witness of a critical structure.",
+    )
+
+
+def written(table: Table, cut: Cut) -> str:
+    labels = [table.game.elements[element] for element in cut.elements]
+    terms = [f"{factor:g} x[{label}]" for factor, label in zip(cut.coefficients, labels, strict=True)]
+    return f"{' + '.join(terms) or 0} >= {cut.at_least:g}"
+
+
+def _satisfied(table: Table, cut: Cut) -> Mask:
+    satisfied: Mask = table.plans[:, cut.elements] @ cut.coefficients >= cut.at_least - SLACK
+    return satisfied
+
+
+def _check_one_kept(table: Table, cuts: list[Cut], kept: Mask) -> None:
+    if not kept.any():
+        return
+    costs = table.plans @ table.game.costs
+    cheapest = kept & (costs <= costs[kept].min() + SLACK)
+    example = table.name(table.rows[cheapest][0])
+    for cut in cuts:
+        cheapest &= _satisfied(table, cut)
+        require(cheapest.any(), f"With the cut {written(table, cut)}, no cheapest plan is left. One was {example}.")
