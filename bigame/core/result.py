@@ -2,18 +2,33 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from bigame.core.game import Game, Response
 from bigame.core.run import Progress, Run, finite_or_none
+from bigame.report.answer import Answer
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from bigame.store.provenance import Provenance
 
 Status = Literal["optimal", "stopped", "infeasible"]
 
 
 @dataclass(frozen=True)
-class Result:
+class Resource:
+    """A side constraint, and how much of it each element of the plan uses."""
+
+    column: str | None  # None if the amounts were given from Python
+    at_most: float
+    amounts: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Result(Answer):
     """A plan that the game's oracle has checked, and what is proven about it."""
 
     game: str
@@ -33,7 +48,12 @@ class Result:
     seconds: float
     counters: Mapping[str, int] = field(default_factory=dict, repr=False)
     trace: tuple[Progress, ...] = field(default=(), repr=False)
-    instance: Game | None = field(default=None, repr=False, compare=False)
+    instance: Game | None = field(default=None, repr=False, compare=False)  # None once loaded from a file
+    resources: tuple[Resource, ...] = field(default=(), repr=False)
+    _indices: tuple[int, ...] | None = field(default=None, repr=False, compare=False)  # the plan, in `instance`
+    _provenance: "Provenance | None" = field(
+        default=None, repr=False, compare=False
+    )  # what a file says of the instance
 
     @classmethod
     def of(cls, run: Run, method: str, baseline: Response | None, response: Response | None) -> "Result":
@@ -60,4 +80,53 @@ class Result:
             counters=dict(run.counters),
             trace=(*run.trace, end),
             instance=game,
+            resources=tuple(
+                Resource(each.usage if isinstance(each.usage, str) else None, limit, tuple(amounts[hit].tolist()))
+                for each, (amounts, limit) in zip(getattr(problem, "constraints", ()), problem.side_rows, strict=False)
+            ),
+            _indices=tuple(hit.tolist()),
         )
+
+    # Everything below imports late, so that a solve pays for none of it.
+
+    def __str__(self) -> str:
+        from bigame.report.summary import summary
+
+        return summary(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        from bigame.store.results import result_to_dict
+
+        return result_to_dict(self)
+
+    def table(self) -> list[dict[str, Any]]:
+        """One row for each element of the plan, for `pandas.DataFrame` or a spreadsheet."""
+        from bigame.report.plan import plan_rows
+
+        return plan_rows(self)
+
+    def _columns(self) -> list[str]:
+        from bigame.report.plan import plan_columns
+
+        return list(plan_columns(self))
+
+    def _draw(self, figure: "Figure") -> None:
+        from bigame.report.result_plot import draw_result
+
+        draw_result(figure, self)
+
+    def _sections(self) -> list[tuple[str, str]]:
+        from bigame.report.result_page import result_sections
+
+        return result_sections(self)
+
+    def _repr_html_(self) -> str:
+        from bigame.report.result_page import notebook_html
+
+        return notebook_html(self)
+
+    def _described(self) -> "Provenance":
+        from bigame.store.provenance import Provenance
+
+        assert self._provenance or self.instance, "a result comes from a solve or from a file"
+        return self._provenance or Provenance.of(self.instance, self._indices or ())  # type: ignore[arg-type]

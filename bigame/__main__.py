@@ -1,0 +1,6 @@
+"""`python -m bigame`."""
+
+from bigame.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="bigame")

@@ -1,0 +1,113 @@
+"""What goes where: the answer on standard output, and everything else on standard error."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+
+import click
+
+from bigame.core.errors import CheckError, InputError
+from bigame.report.words import printable
+
+log = logging.getLogger("bigame")
+ERASE_LINE = "\r\x1b[K"
+
+
+class _Failure(click.ClickException):
+    def __init__(self, message: object, status: int) -> None:
+        super().__init__(printable(str(message)))
+        self.exit_code = status
+
+
+class _ToStderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        start = ERASE_LINE if sys.stderr.isatty() else ""  # the progress line may be showing
+        kind = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
+        click.echo(start + kind + printable(record.getMessage()), err=True)
+
+
+def examples(*lines: str) -> str:
+    """An epilog that click does not rewrap."""
+    return "\b\nExamples:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def say(text: object) -> None:
+    """Print on standard output, escaping what its encoding lacks."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    click.echo(str(text).encode(encoding, "backslashreplace").decode(encoding))
+
+
+def show_notices(notices: Iterable[str]) -> None:
+    for notice in notices:
+        log.info("Note: %s", notice)
+
+
+def silence(ctx: click.Context, _: click.Parameter, quiet: bool) -> bool:
+    """The callback of `--quiet`."""
+    if quiet and not ctx.resilient_parsing:
+        log.setLevel(logging.WARNING)
+    return quiet
+
+
+@contextmanager
+def messages_on_stderr() -> Iterator[None]:
+    """Show the engine's log and Python's warnings as plain lines."""
+    handler, level, propagate = _ToStderr(), log.level, log.propagate
+    shown: set[str] = set()
+
+    def show_once(message: Warning | str, *_: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            log.warning("%s", message)
+
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show_once  # type: ignore[assignment]
+            yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        log.propagate = propagate
+
+
+@contextmanager
+def explaining_errors() -> Iterator[None]:
+    """Turn the failures that we foresee into one message and an exit status."""
+    try:
+        yield
+    except InputError as error:
+        raise _Failure(error, 2) from None
+    except CheckError as error:
+        raise _Failure(error, 1) from None
+    except MemoryError:
+        raise _Failure("Out of memory. Try fewer --threads, another --method or a smaller input.", 1) from None
+    except KeyboardInterrupt:
+        raise _Failure("Interrupted before there was a result.", 130) from None
+
+
+@contextmanager
+def stdout_reserved() -> Iterator[None]:
+    """Send what plugins and native solvers print to standard error, so that standard output holds only the answer."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _flush_native_streams()
+        os.dup2(original, 1)
+        os.close(original)
+
+
+def _flush_native_streams() -> None:
+    import ctypes
+
+    with suppress(OSError, TypeError):  # Windows has no handle for the whole process
+        ctypes.CDLL(None).fflush(None)

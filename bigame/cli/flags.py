@@ -1,0 +1,143 @@
+"""The flags that commands share. Each is named after the Python keyword that receives it."""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bigame.cli.console import silence
+
+if TYPE_CHECKING:
+    from bigame.core.game import Option
+
+Completer = Callable[[click.Context, click.Parameter, str], list[str]]
+FILE = click.Path(readable=False)  # for completion; the engine's own checks give better messages
+_OPPOSITES = {"directed": "undirected", "header": "no-header"}
+_METAVARS = {"format": "F", "ends": "COL,COL", "vertices": "FILE"}
+
+
+class Flag(click.Option):
+    """An option that help lists under `section`."""
+
+    def __init__(self, section: str, spelling: str, metavar: str | None, help: str, **more: Any) -> None:
+        kind: dict[str, Any] = {"is_flag": True, "default": None} if metavar is None else {"metavar": metavar}
+        super().__init__(spelling.split(), help=help, **kind, **more)
+        self.section = section
+
+    @classmethod
+    def of(cls, section: str, option: "Option") -> "Flag":
+        """The flag for an option of a reader, a game or an instance family."""
+        opposite = f"/--{_OPPOSITES[option.name]}" if option.type is bool and option.name in _OPPOSITES else ""
+        spelling = f"--{option.name.replace('_', '-')}{opposite} {option.name}"
+        if option.type is bool:
+            return cls(section, spelling, None, option.help)
+        if option.choices:
+            return cls(section, spelling, "|".join(option.choices), option.help, type=click.Choice(option.choices))
+        metavar = _METAVARS.get(option.name) or {int: "N", float: "X"}.get(option.type, "TEXT")
+        return cls(section, spelling, metavar, option.help, type=option.type)
+
+
+class SectionedCommand(click.Command):
+    """A command whose help groups its flags."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for param in self.get_params(ctx):
+            if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
+                sections.setdefault(getattr(param, "section", "Options"), []).append(record)
+        for section, records in sections.items():
+            with formatter.section(section):
+                formatter.write_dl(records)
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    """Keep what the user typed, so that defaults live in one place and games get no keyword that they lack."""
+    return {name: value for name, value in values.items() if value is not None and value != ()}
+
+
+def pick(*names: str) -> list[click.Parameter]:
+    """Some of the shared flags, for a command's `params`."""
+    return [flag for flag in (*QUESTION, *RULES, *SEARCH, *OUTPUT) if flag.name in names]
+
+
+def reading_flags() -> list[Flag]:
+    from bigame.formats import READ_FLAGS
+
+    return [Flag.of("Input", option) for option in READ_FLAGS]
+
+
+def names_of(kind: str) -> Completer:
+    """Complete the names of games, back ends, formats or families."""
+
+    def complete(ctx: click.Context, _: click.Parameter, start: str) -> list[str]:
+        from bigame.core.registry import methods_for, registered
+
+        offers = methods_for(ctx.params.get("game") or "") if kind == "methods" else registered(kind)
+        return sorted({each.name for each in offers if each.name.startswith(start)})
+
+    return complete
+
+
+def _number_or_column(ctx: click.Context, _: click.Parameter, text: str | None) -> float | str | None:
+    try:
+        number = float(text or "")
+    except ValueError:
+        return text
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _pairs(ctx: click.Context, _: click.Parameter, texts: Iterable[str]) -> dict[str, str] | None:
+    for text in texts:
+        if "=" not in text:
+            raise click.BadParameter(f"{text!r} is not NAME=CHOICE. `bigame games` lists both.")
+    return dict(text.split("=", 1) for text in texts) or None
+
+
+QUESTION = (
+    Flag("Question", "--budget", "B", "Do the most damage at a cost of at most B.", type=float, multiple=True),
+    Flag("Question", "--target", "R", "Push the follower's optimum to R at the least cost.", type=float),
+    Flag(
+        "Question",
+        "--cost",
+        "COL",
+        "The column of removal costs (default: 1 each). Repeat --cost and --budget for more resources.",
+        multiple=True,
+    ),
+    Flag("Question", "--continuous", None, "Allow hitting an element in part, for that part of its cost."),
+)
+RULES = (
+    Flag("Rules", "--weight", "COL", "The column of weights (default: the file's own, else 1), or `distance`."),
+    Flag("Rules", "--source", "S", "The vertex where paths or flows start."),
+    Flag("Rules", "--sink", "T", "The vertex where they end."),
+    Flag("Rules", "--increase", "D|COL", "A hit element stays, and weighs this much more.", callback=_number_or_column),
+    Flag("Rules", "--protect", "COL", "A yes/no column of elements that cannot be hit."),
+    Flag("Rules", "--keep-connected", None, "Allow only plans that split no part of the network."),
+)
+SEARCH = (
+    Flag(
+        "Search",
+        "--method",
+        "M",
+        "See `bigame games` (default: the best that fits).",
+        shell_complete=names_of("methods"),
+    ),
+    Flag(
+        "Search", "--backend", "scip|cbc", "The MIP solver, for methods with one.", shell_complete=names_of("backends")
+    ),
+    Flag("Search", "--set parameters", "NAME=CHOICE", "Set a method's parameter.", multiple=True, callback=_pairs),
+    Flag("Search", "--time-limit", "S", "Stop after S seconds with the best plan and a bound.", type=float),
+    Flag("Search", "--gap", "G", "Stop at this relative gap; 0.01 is 1%.", type=float),
+    Flag("Search", "--threads", "N", "Search on N threads (default: one for each core).", type=int),
+    Flag("Search", "--seed", "N", "Seed the random choices (default: 0).", type=int),
+    Flag("Search", "--checkpoint", "FILE", "Save the search here as it goes, and resume from it.", type=FILE),
+    Flag("Search", "--workers", "N", "Start a local Dask cluster of N processes.", type=int),
+    Flag("Search", "--scheduler", "ADDRESS", "Join a running Dask cluster."),
+)
+OUTPUT = (
+    Flag("Output", "--json as_json", None, "Print one JSON object in place of the text."),
+    Flag("Output", "--save", "FILE.json", "Save the result as JSON.", type=FILE),
+    Flag("Output", "--csv", "FILE.csv", "Save the result's table as CSV.", type=FILE),
+    Flag("Output", "--plot", "FILE", "Draw the result as .png, .svg or .pdf.", type=FILE),
+    Flag("Output", "--report", "FILE.html", "Write a self-contained web page.", type=FILE),
+    Flag("Output", "--quiet -q", None, "Show no progress and no notices.", callback=silence, expose_value=False),
+)

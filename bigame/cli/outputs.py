@@ -1,0 +1,67 @@
+"""Where an answer goes, in an order that never loses it."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from bigame.cli.console import log, say, stdout_reserved
+from bigame.core.errors import InputError
+from bigame.core.files import check_writable
+
+if TYPE_CHECKING:
+    from bigame.report.answer import Answer
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool = False
+    save: str | None = None
+    csv: str | None = None
+    plot: str | None = None
+    report: str | None = None
+
+    def check(self, *inputs: object) -> None:
+        """Refuse now what would fail after the search, or would overwrite one of the `inputs`."""
+        from bigame.report.answer import picture_format
+
+        if self.plot is not None:
+            picture_format(self.plot)
+        check_destinations([self.save, self.csv, self.plot, self.report], inputs)
+
+    def deliver(self, answer: "Answer") -> None:
+        """Print the answer and write its files. One that fails is reported, and the others are still written."""
+        _attempt(answer.save, self.save)
+        _attempt(answer.to_csv, self.csv)
+        try:
+            say(answer.to_json() if self.as_json else answer)
+        finally:  # also when a pipe has closed
+            _attempt(answer.plot, self.plot)
+            _attempt(answer.report, self.report)
+
+
+def check_destinations(paths: list[str | None], inputs: tuple[object, ...] = ()) -> None:
+    taken = {os.path.realpath(each) for each in inputs if isinstance(each, str)}
+    for path in paths:
+        if path is None:
+            continue
+        if path == "-":
+            raise InputError("Output files need a name, not '-'. For standard output, use --json.")
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path} is named twice, and would be overwritten. Give each output a file of its own.")
+        check_writable(path)
+        taken.add(os.path.realpath(path))
+
+
+def _attempt(write: Callable[[str], object], path: str | None) -> None:
+    if path is None:
+        return
+    try:
+        with stdout_reserved():
+            write(path)
+    except InputError as error:
+        log.error("%s", error)
+    except (Exception, KeyboardInterrupt) as error:
+        log.error("%s was not written: %r. The result stands.", path, error)
+    else:
+        log.info("Wrote %s", path)

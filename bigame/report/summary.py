@@ -1,0 +1,96 @@
+"""A result in words."""
+
+import math
+import textwrap
+from typing import TYPE_CHECKING
+
+from bigame.report.table import text_table
+from bigame.report.words import aligned, counted, number, percent
+
+if TYPE_CHECKING:
+    from bigame.core.result import Result
+    from bigame.store.provenance import Provenance
+
+
+def summary(result: "Result") -> str:
+    prose = (textwrap.fill(each, 100, break_on_hyphens=False) for each in (headline(result), *advice(result)))
+    return "\n\n".join(filter(None, ("\n".join(prose), text_table(result.table()), aligned(facts(result)))))
+
+
+def headline(result: "Result") -> str:
+    """The answer in one sentence, which starts with whether it is proven."""
+    about, before = result._described(), number(result.baseline)
+    start = "Optimal" if result.status == "optimal" else "Stopped, not proven optimal"
+    if result.status == "infeasible":
+        return f"Infeasible: no allowed plan reaches the target {number(result.target)}."
+    if result.cost is None:
+        return f"Stopped: no plan that reaches the target {number(result.target)} was found, but one may exist."
+    if result.baseline is None:
+        return f"{start}: the follower has nothing to take even before any removal."
+    if not result.plan and result.target is not None:
+        return f"{start}: the follower's optimum, {before}, meets the target with nothing removed."
+    if not result.plan:
+        plans = "no plan within the budget changes" if result.status == "optimal" else "no plan found so far changes"
+        return f"{start}: {plans} the follower's optimum of {before}."
+    action = f"{'hitting' if about.partial else 'removing'} {counted(len(result.plan), about.element)}"
+    if result.value is None:
+        return f"{start}: {action} leaves the follower with nothing (a cut); its optimum was {before}."
+    change = result.value - result.baseline
+    share = f" ({'+' if change > 0 else ''}{percent(change / abs(result.baseline))})" if result.baseline else ""
+    verb = "lowers" if about.maximises else "raises"
+    return f"{start}: {action} {verb} the follower's optimum from {before} to {number(result.value)}{share}."
+
+
+def advice(result: "Result") -> list[str]:
+    if result.plan and result.value is None:
+        return cut_advice(result._described())
+    return []
+
+
+def cut_advice(about: "Provenance") -> list[str]:
+    """What to try when a plan leaves the follower with nothing."""
+    effects = {
+        "--increase": f"--increase D (a hit {about.element} stays, and weighs D more)",
+        "--keep-connected": "--keep-connected (no plan may split the network)",
+    }
+    offers = [effects.get(flag, flag) for flag in about.remedies]
+    return [f"To rule out cuts, use {' or '.join(offers)}."] if offers else []
+
+
+def facts(result: "Result") -> list[tuple[str, str]]:
+    about, planned = result._described(), result.cost is not None
+    rows = [game_fact(result.game, about), *((role.capitalize(), text) for role, text in about.columns.items())]
+    rows = [(f"{name}s" if name in ("Weight", "Cost", "Increase") else name, text) for name, text in rows]
+    rows.append(("Before", number(result.baseline, "nothing left")))
+    if planned:
+        rows.append(("After", number(result.value, "nothing left")))
+    if result.target is not None:
+        rows.append(("Target", f"{'at most' if about.maximises else 'at least'} {number(result.target)}"))
+    if planned:
+        budget = "" if result.budget is None else f" of a budget of {number(result.budget)}"
+        rows.append(("Spent", number(result.cost) + budget))
+    for resource in result.resources if planned else ():
+        levels = result.levels or [1.0] * len(resource.amounts)
+        used = math.fsum(amount * level for amount, level in zip(resource.amounts, levels, strict=True))
+        rows.append(("Spent", f"{number(used)} of {number(resource.at_most)} ({resource.column or 'side constraint'})"))
+    return [*rows, ("Proof", _proof(result, about)), ("Method", f"{result.method}, {result.seconds:.3g} s")]
+
+
+def game_fact(name: str, about: "Provenance") -> tuple[str, str]:
+    return "Game", f"{name} on {counted(about.size, about.element)}{f' from {about.file}' if about.file else ''}"
+
+
+def _proof(result: "Result", about: "Provenance") -> str:
+    if result.status == "infeasible":
+        return "proven: the target is out of reach"
+    if result.status == "optimal":
+        return (
+            f"proven: no {'cheaper plan reaches the target' if result.budget is None else 'affordable plan does more'}"
+        )
+    if result.bound is None:
+        return "not proven: a plan that leaves the follower with nothing may exist"
+    if result.budget is None:
+        limit = f"a plan costs at least {number(result.bound)}"
+    else:
+        limit = f"no affordable plan gets {'below' if about.maximises else 'above'} {number(result.bound)}"
+    return f"not proven: {limit}" + ("" if result.gap is None else f" (gap {percent(result.gap)})")

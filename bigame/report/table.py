@@ -1,0 +1,50 @@
+"""Tables: lists of rows, each a dictionary with the same keys."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+from bigame.report.words import cell_text, printable
+
+Rows = Sequence[Mapping[str, Any]]
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def csv_text(rows: Rows, columns: Sequence[str] | None = None) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    columns = list(rows[0] if columns is None and rows else columns or ())
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_inert, columns))
+    writer.writerows([_inert(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def text_table(rows: Rows, most: int = 40) -> str:
+    """Aligned columns for a terminal, cut off after `most` rows."""
+    shown = rows[:most]
+    columns = []
+    for name in shown[0] if shown else ():
+        cells = [printable(name), *(cell_text(row[name]) for row in shown)]
+        pad = str.rjust if is_numeric(shown, name) else str.ljust
+        width = max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    lines = ["  " + "  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    if len(rows) > most:
+        lines.append(f"  ... and {len(rows) - most} more; --csv and --json list them all")
+    return "\n".join(lines)
+
+
+def is_numeric(rows: Rows, column: str) -> bool:
+    return all(row[column] is None or isinstance(row[column], Real) for row in rows)
+
+
+def _inert(cell: object) -> object:
+    if cell is None or isinstance(cell, Real):
+        return cell
+    text = str(cell).encode(errors="backslashreplace").decode()
+    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text

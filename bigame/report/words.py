@@ -1,0 +1,48 @@
+"""Numbers and labels as people read them."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+# Control characters move a terminal's cursor and are illegal in SVG; lone surrogates cannot be encoded.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def number(value: float | None, missing: str = "none") -> str:
+    """Show twelve digits at most, which hides the rounding errors of a sum."""
+    if value is None:
+        return missing
+    return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else f"{value:.12g}"
+
+
+def percent(fraction: float | None) -> str:
+    return "-" if fraction is None else f"{100 * fraction:,.0f}%" if abs(fraction) >= 1 else f"{100 * fraction:.3g}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    return "vertices" if noun == "vertex" else f"{noun}s"
+
+
+def element_name(label: Hashable, noun: str) -> str:
+    """Name an edge, an arc, a vertex or any other element on one line."""
+    if noun in ("edge", "arc") and isinstance(label, tuple) and len(label) >= 2:
+        key = "".join(f" ({each})" for each in label[2:])
+        return printable(f"{label[0]} {'->' if noun == 'arc' else '-'} {label[1]}{key}")
+    return printable(str(label))
+
+
+def cell_text(cell: object) -> str:
+    return "" if cell is None else number(cell) if isinstance(cell, float) else printable(str(cell))
+
+
+def aligned(pairs: Sequence[tuple[str, str]]) -> str:
+    """Names and their values, one pair a line."""
+    width = max((len(name) for name, _ in pairs), default=0)
+    return "\n".join(f"{printable(name):{width}}  {printable(text)}" for name, text in pairs)

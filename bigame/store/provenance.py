@@ -1,0 +1,93 @@
+"""What an answer records of its input, so that it still reads well and can be checked once the game is gone."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from bigame.core.game import Game
+from bigame.core.network_game import NetworkGame
+from bigame.store.labels import label_to_json
+
+
+@dataclass(frozen=True)
+class Provenance:
+    file: str | None
+    element: str  # what the leader removes: edge, arc, vertex or element
+    size: int  # how many of them there are
+    maximises: bool
+    partial: bool
+    columns: dict[str, str]
+    notices: list[str]
+    remedies: list[str]  # the flags that would keep a plan from leaving the follower with nothing
+    plan_numbers: dict[str, list[float]]  # such as the cost of each element of the plan
+    fingerprint: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)  # what `bigame.game` was given
+    unsaved_options: list[str] = field(default_factory=list)  # those that JSON cannot hold, such as functions
+
+    @classmethod
+    def of(cls, game: Game, plan: Sequence[int] = ()) -> "Provenance":
+        """Describe the game cheaply. `sealed` adds what only a file needs."""
+        network = game.network if isinstance(game, NetworkGame) else None
+        return cls(
+            file=None if network is None or network.origin == "the network" else network.origin,
+            element=element_noun(game),
+            size=len(game.costs),
+            maximises=game.maximises,
+            partial="partial" in game.features,
+            columns=dict(game.columns),
+            notices=list(game.notices),
+            remedies=_remedies(game),
+            plan_numbers={name: numbers[list(plan)].tolist() for name, numbers in element_numbers(game).items()},
+        )
+
+    def sealed(self, game: Game) -> "Provenance":
+        options, unsaved = {}, []
+        for name, value in game.recipe.items():
+            try:
+                options[name] = label_to_json(value) if name in ("source", "sink") else _plain(value)
+            except TypeError:
+                unsaved.append(name)
+        return replace(self, fingerprint=game.fingerprint(), options=options, unsaved_options=unsaved)
+
+
+def element_noun(game: Game) -> str:
+    if not isinstance(game, NetworkGame):
+        return "element"
+    return "vertex" if game.removes == "vertices" else "arc" if game.directed else "edge"
+
+
+def element_numbers(game: Game) -> dict[str, np.ndarray]:
+    """The weight, increase and cost of each of the leader's elements, as far as the game has them."""
+    numbers = {"weight": getattr(game, "weights", None), "increase": getattr(game, "increases", None)}
+    if isinstance(game, NetworkGame) and game.weighs != game.removes:
+        del numbers["weight"]
+    return {
+        name: values
+        for name, values in (numbers | {"cost": game.costs}).items()
+        if isinstance(values, np.ndarray) and values.shape == game.costs.shape and np.isfinite(values).all()
+    }
+
+
+def _remedies(game: Game) -> list[str]:
+    own = {option.name for option in game.options}
+    network = game if isinstance(game, NetworkGame) else None
+    offered = {
+        "--increase": "partial" not in game.features and (network.allows_increase if network else "increase" in own),
+        "--keep-connected": network is not None and network.removes == "edges" and not network.keep_connected,
+    }
+    return [flag for flag, holds in offered.items() if holds]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and np.isfinite(value)):
+        return value
+    raise TypeError
