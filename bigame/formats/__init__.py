@@ -1,16 +1,90 @@
-"""Reading networks from files and from Python data."""
+"""Reading networks and tables from files and from Python data. The readers load on first use."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from bigame.core.errors import InputError
+from bigame.core.errors import InputError, unknown_name
+from bigame.core.game import Option
+from bigame.core.hooks import hookimpl
 from bigame.core.network import Network
+from bigame.formats.catalogue import BUILT_IN, Format, detect
+from bigame.formats.facts import facts
+from bigame.formats.limits import check_limit
+from bigame.formats.pairs import redirected
+from bigame.formats.source import Source, is_file
+from bigame.formats.table import Table, read_table
+from bigame.formats.vertices import with_known_columns, with_vertex_table
 
-__all__ = ["read"]
+__all__ = ["READ_OPTIONS", "Format", "Source", "Table", "facts", "read", "read_table"]
 
-READ_OPTIONS: tuple[str, ...] = ()
+READ_FLAGS = (
+    Option("format", f"The file's format, if it is not recognised: {', '.join(each.name for each in BUILT_IN)}."),
+    Option("ends", "The two columns that hold the ends of an edge, as COL,COL."),
+    Option("vertices", "A second table, or a sheet of the workbook, with the vertices' weights, costs or coordinates."),
+    Option("directed", "Whether each row runs one way only.", bool),
+    Option("header", "Whether the table's first row names its columns.", bool),
+    Option("skip", "The number of lines above the table.", int),
+    Option("delimiter", "What separates the cells: one character, tab or space."),
+    Option("decimal", "The decimal mark, for numbers such as 1,234: point or comma."),
+    Option("encoding", "The text's encoding, such as cp1250."),
+    Option("sheet", "The workbook's sheet, by name or number."),
+    Option("layout", "Whether a table lists edges or is a square matrix of weights.", choices=("edges", "matrix")),
+)
+READ_OPTIONS = tuple(flag.name for flag in READ_FLAGS)
 
 
-def read(data: Any) -> Network:
-    if not isinstance(data, Network):
-        raise InputError(f"Cannot read a network from {type(data).__name__}.")
-    return data
+@hookimpl
+def bigame_formats() -> Iterable[Format]:
+    return BUILT_IN
+
+
+def read(data: Any, **options: Any) -> Network:
+    """Read a network from a path, "-" (standard input), an open file, or Python data.
+
+    Python data is a networkx graph, a pandas table or dict of columns, a list of edges, a numpy array or a scipy
+    sparse matrix. `vertices` adds a table of vertices. The other options settle what the input leaves open: `format`,
+    `ends`, `directed`, `header`, `skip`, `delimiter`, `decimal`, `encoding`, `sheet` and `layout`.
+    """
+    options = {name: value for name, value in options.items() if value is not None}
+    if options.get("layout", "edges") not in ("edges", "matrix"):
+        raise unknown_name("layout", options["layout"], ("edges", "matrix"))
+    if options.get("directed") not in (None, True, False):
+        raise InputError(f"directed is {options['directed']!r}. Give True or False.")
+    vertices, encoding = options.pop("vertices", None), options.pop("encoding", None)
+    source = Source(data, encoding) if is_file(data) else None
+    network = _read_object(data, options) if source is None else _read_file(source, options)
+    check_limit("vertices", len(network.labels), network.origin)
+    check_limit("edges", len(network.tails), network.origin)
+    if vertices is not None:
+        network = with_vertex_table(network, vertices, source, encoding, options.get("decimal"))
+    if not len(network.labels):
+        raise InputError(f"{network.origin}: it has no vertices. Give a network that has some.")
+    if network is not data:
+        network = with_known_columns(network)
+    return redirected(network, options.get("directed"))
+
+
+def _read_file(source: Source, options: dict[str, Any]) -> Network:
+    from bigame.core.registry import named, registered
+
+    name = options.pop("format", None)
+    chosen = detect(source, registered("formats")) if name is None else named("formats", name, "format")
+    network = chosen.read(source, **_taken(options, chosen.options, f"{source.name}, read as {chosen.name}"))
+    return replace(network, origin=source.name, format=chosen.name, notices=(*source.notices, *network.notices))
+
+
+def _read_object(data: Any, options: dict[str, Any]) -> Network:
+    from bigame.formats.objects import reader_for
+
+    name, reader, accepted = reader_for(data)
+    return reader(data, **_taken(options, accepted, name))
+
+
+def _taken(options: dict[str, Any], accepted: tuple[str, ...], where: str) -> dict[str, Any]:
+    """Return the options for a reader, and refuse those that would have no effect."""
+    for name in sorted(options.keys() - {*accepted, "directed", "decimal"}):
+        if name not in READ_OPTIONS:
+            raise unknown_name("reading option", name, READ_OPTIONS)
+        raise InputError(f"{where}: --{name} does not apply to it. Leave it out.")
+    return {name: value for name, value in options.items() if name in accepted}

@@ -1,0 +1,114 @@
+"""File formats: what one is, the built-in ones, and which of them a file is in."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from bigame.core.network import Network
+from bigame.formats.source import Source
+
+TABLE_OPTIONS = ("ends", "directed", "layout", "header", "skip", "decimal")
+
+
+@dataclass(frozen=True)
+class Format:
+    """A file format, offered through the hook `bigame_formats`.
+
+    `read(source, **options)` returns the network, and gets those of `options` that the user gave. `recognises(source)`
+    tells the format by its content; without it, the `suffixes` alone decide.
+    """
+
+    name: str
+    summary: str
+    read: Callable[..., Network]
+    suffixes: tuple[str, ...] = ()
+    recognises: Callable[[Source], bool] | None = None
+    options: tuple[str, ...] = ()
+
+
+def detect(source: Source, formats: Sequence[Format]) -> Format:
+    """Choose by suffix and content together, then by content, then by suffix. Any other text is a table."""
+    by_name = {each.name: each for each in formats}
+    by_suffix = [each for each in formats if source.suffix in each.suffixes]
+    by_suffix.sort(key=lambda each: (each.recognises is None, each in BUILT_IN))
+    if source.is_workbook:
+        return next((each for each in by_suffix if each not in BUILT_IN), by_name["excel"])
+    for each in by_suffix:
+        if each.recognises is None or each.recognises(source):
+            return each
+    for each in sorted(formats, key=lambda each: each in BUILT_IN):
+        if each.recognises and each.recognises(source):
+            return each
+    return by_suffix[0] if by_suffix and by_suffix[0].name != "excel" else by_name["csv"]
+
+
+def _reader(module: str) -> Callable[..., Network]:
+    def read(source: Source, **options: Any) -> Network:
+        network: Network = import_module(f"bigame.formats.{module}").read(source, **options)
+        return network
+
+    return read
+
+
+def _has_line(pattern: str) -> Callable[[Source], bool]:
+    return lambda source: bool(re.search(rf"(?im)^[ \t]*(?:{pattern})", source.text[:100_000]))
+
+
+def _is_metis(source: Source) -> bool:
+    """METIS has no mark of its own, but hardly any other file passes the checks of its reader."""
+    if source.suffix in (".graph", ".metis"):
+        return True
+    header = re.match(r"(?:%.*\n)*[ \t]*(\d{1,9})[ \t]+\d+[ \t\d]*\n", source.text[:100_000])
+    if not header or not 0 <= source.text.count("\n") - int(header[1]) < 100:
+        return False
+    try:
+        return len(_reader("metis")(source).tails) > 1
+    except ValueError:
+        return False
+
+
+BUILT_IN = (
+    Format("csv", "a table of edges", _reader("edge_table"), (".csv", ".tsv"), None, (*TABLE_OPTIONS, "delimiter")),
+    Format(
+        "edges",
+        "a plain list of edges",
+        _reader("edge_table"),
+        (".edges", ".edgelist", ".el"),
+        None,
+        (*TABLE_OPTIONS, "delimiter"),
+    ),
+    Format(
+        "excel",
+        "a workbook with a table of edges",
+        _reader("edge_table"),
+        (".xlsx", ".xlsm", ".xls"),
+        lambda source: source.is_workbook,
+        (*TABLE_OPTIONS, "sheet"),
+    ),
+    Format("graphml", "GraphML", _reader("graphml"), (".graphml",), _has_line(r"<\?xml|<!DOCTYPE|<(\w+:)?graphml")),
+    Format(
+        "json",
+        "node-link JSON",
+        _reader("node_link"),
+        (".json",),
+        lambda source: bool(re.match(r'\s*(\{\s*"|\[\s*[\[{])', source.text[:1000])),
+        ("directed",),
+    ),
+    Format("msti", "spanning tree interdiction", _reader("msti"), (".msti",), _has_line(r"n_verts[ \t]+\d")),
+    Format("tsplib", "TSPLIB", _reader("tsplib"), (".tsp", ".atsp", ".vrp"), _has_line(r"EDGE_WEIGHT_TYPE[ \t]*:")),
+    Format("mtx", "Matrix Market", _reader("matrix_market"), (".mtx",), _has_line("%%?MatrixMarket"), ("directed",)),
+    Format("tntp", "TNTP road network", _reader("tntp"), (".tntp",), _has_line("<NUMBER OF (NODES|ZONES)>")),
+    Format(
+        "dimacs",
+        "DIMACS clique, shortest path or flow",
+        _reader("dimacs"),
+        (".clq", ".col", ".gr", ".max", ".dimacs"),
+        _has_line(r"p[ \t]+(edges?|col|clq|sp|max|min)[ \t]+\d+[ \t]+\d"),
+    ),
+    Format("sndlib", "SNDlib native", _reader("sndlib"), (), _has_line(r"\?SNDlib|NODES[ \t]*\([ \t]*$")),
+    Format("gml", "GML", _reader("gml"), (".gml",), _has_line(r"graph\s{0,99}\[")),
+    Format("pajek", "Pajek", _reader("pajek"), (".net", ".paj"), _has_line(r"\*vertices\s")),
+    Format("metis", "METIS", _reader("metis"), (".graph", ".metis"), _is_metis),
+)

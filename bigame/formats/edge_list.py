@@ -1,0 +1,69 @@
+"""What plain lists of edges put above their rows: a line of sizes, and comments that give the direction."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from bigame.core.network import Network
+from bigame.formats.limits import check_limit
+from bigame.formats.source import Source
+from bigame.formats.table import Table, first_row, with_rows
+
+
+def declared_direction(source: Source) -> bool | None:
+    """KONECT writes `% sym` or `% asym`, and SNAP `# Directed graph` or `# Undirected graph`."""
+    if source.is_workbook:
+        return None
+    found = re.search(r"(?im)^[%#] *(a?sym|(?:un)?directed graph)\b", source.text[:2000])
+    return found[1].lower() in ("asym", "directed graph") if found else None
+
+
+def without_size_line(source: Source, grid: Table) -> tuple[Table, int | None]:
+    """Drop a first row that counts the vertices and edges below it, and return the number of vertices."""
+    words = [word for word in first_row(grid) if word]
+    if len(grid) < 2 or len(words) not in (2, 3) or not all(re.fullmatch("[0-9]{1,18}", word) for word in words):
+        return grid, None
+    body = with_rows(grid, slice(1, None))
+    sizes = [int(word) for word in words]
+    if len(sizes) == 3 and sizes[1] not in (sizes[0], sizes[2]):
+        return grid, None
+    vertices, edges = (sizes[1], sizes[2] if sizes[0] == sizes[1] else sizes[0]) if len(sizes) == 3 else sizes
+    filled = {name: cells for name, cells in body.columns.items() if (cells != "").any()}
+    other_width = len(filled) != len(words)
+    if not other_width and edges != len(body) and sizes != [vertices, vertices]:
+        return grid, None
+    try:
+        highest = max(int(cells.astype(np.int64).max()) for cells in list(filled.values())[:2])
+    except (ValueError, OverflowError):
+        return grid, None
+    # In a row as wide as the others, only a loop or a vertex that occurs nowhere else is taken for a size.
+    plausible = other_width or sizes[0] == sizes[1] or (edges > vertices and vertices - highest <= 1)
+    if (
+        highest > vertices
+        or not plausible
+        or (sizes == [vertices, vertices] and not other_width and highest < vertices)
+    ):
+        return grid, None
+    if edges != len(body) and sizes != [vertices, vertices]:
+        raise source.error(
+            f"{' '.join(words)!r} seems to declare {edges:,} edges, but {len(body):,} follow. The file may be cut "
+            "short: get a whole copy, or correct or delete this line.",
+            None if grid.lines is None else int(grid.lines[0]),
+        )
+    check_limit("vertices", vertices, grid.place(0))
+    notice = f"{grid.place(0)} ({' '.join(words)}) is taken as the size. If it is an edge, give --no-header."
+    source.notices[:] = [each for each in source.notices if not (other_width and each.startswith("Short rows"))]
+    return replace(body, columns=filled, notices=(*body.notices, notice)), vertices
+
+
+def with_declared_vertices(network: Network, count: int) -> Network:
+    """Number the vertices as the file does, so that those without an edge count too."""
+    numbers = np.array(network.labels)
+    first = 0 if numbers.dtype.kind == "i" and numbers.min() == 0 else 1
+    if numbers.dtype.kind != "i" or numbers.min() < 0 or numbers.max() >= count + first:
+        return network
+    numbers -= first
+    return replace(
+        network, labels=range(first, count + first), tails=numbers[network.tails], heads=numbers[network.heads]
+    )

@@ -1,0 +1,167 @@
+"""Finding the table among the rows of a file: below its title, between empty rows, with its decimal mark."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from bigame.core.arrays import Ints
+from bigame.core.errors import InputError
+from bigame.core.network import as_number, is_number
+from bigame.formats.delimited import Chunk, choose_delimiter, split
+from bigame.formats.limits import check_limit
+from bigame.formats.names import end_columns
+from bigame.formats.source import Source
+from bigame.formats.table import Table, decimal_mark
+
+_TEXT = np.dtypes.StringDType()
+_SAMPLE = 200
+
+
+def read_grid(
+    source: Source,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    skip: int | None = None,
+) -> Table:
+    """Return the table's cells as trimmed text, in numbered columns. Any header is still the first row."""
+    if skip is not None and not (isinstance(skip, int) and 0 <= skip < 2**31):
+        raise InputError(f"--skip is {skip!r}. Give the number of lines above the table, 0 or more.")
+    if source.is_workbook:
+        from bigame.formats.excel import sheet_rows
+
+        chunks = sheet_rows(source, sheet, skip or 0)
+    elif sheet is not None:
+        raise source.error("it is not a workbook. Leave out --sheet.")
+    else:
+        delimiter, above = choose_delimiter(source, delimiter, skip or 0)
+        chunks = split(source, delimiter, above)
+    rows, lines = _opening(source, chunks)
+    start = _start(rows[:_SAMPLE]) if skip is None else 0
+    if start:
+        title = " ".join(" ".join(rows[0]).split())[:50]
+        source.notices.append(
+            f"Skipped as a title: what stands above {source.place(lines[start])} ({title!r}). --skip changes that."
+        )
+    rows, lines = rows[start:], lines[start:]
+    # Without a delimiter there are no empty cells, so the first row may be a short header or a line of sizes.
+    width = max(map(len, rows[:2] if delimiter == " " else rows[:1]))
+    if source.is_workbook:
+        width = max(map(len, rows))
+    check_limit("columns", width, source.name)
+    mark = decimal_mark(decimal) or _evident_decimal(source, rows[:_SAMPLE], delimiter)
+    columns, lines = _gather(source, chain([(rows, lines)], chunks), width)
+    return Table({f"column{number}": cells for number, cells in enumerate(columns, 1)}, source.name, lines, mark)
+
+
+def _opening(source: Source, chunks: Iterator[Chunk]) -> Chunk:
+    """Take the first rows that are not empty."""
+    rows, lines = [], []
+    for more, numbers in chunks:
+        for row, line in zip(more, numbers.tolist(), strict=True):
+            if _filled(row):
+                rows.append(row)
+                lines.append(line)
+        if len(rows) >= _SAMPLE:
+            break
+    if not rows:
+        raise source.error("it has no rows. Name a file that holds the data, or check --skip.")
+    return rows, np.array(lines)
+
+
+def _filled(row: list[str]) -> int:
+    return sum(1 for cell in row if cell.strip())
+
+
+def _start(rows: list[list[str]]) -> int:
+    """Return the number of rows above the table."""
+    filled = [_filled(row) for row in rows]
+    remarks = [row[0].lstrip().startswith(("#", "%")) for row in rows]
+    usual = max(Counter(filled).items(), key=lambda pair: pair[::-1])[0]
+    for index, row in enumerate(rows[:30]):
+        wordy = not any(map(is_number, row))
+        if (
+            wordy
+            and end_columns([cell for cell in row if len(cell.strip()) > 1 or not index])
+            and filled[index] >= usual - 1
+        ):
+            return index
+        if filled[index] >= max(usual, 2) and not remarks[index]:
+            # Shorter rows above data may be data too, and those above a header are not.
+            headed = wordy and any(is_number(cell) for below in rows[index + 1 : index + 9] for cell in below)
+            if headed and not any(end_columns(above) for above in rows[:index]):
+                return index
+            if filled[index] == 2 and wordy and index + 1 < len(rows) and end_columns(rows[index + 1]):
+                continue
+            break
+    for index, count in enumerate(filled):
+        if count >= min(usual, 2) and not (remarks[index] and (count != usual or " " in rows[index][0].strip())):
+            return index
+    return 0
+
+
+def _evident_decimal(source: Source, rows: list[list[str]], delimiter: str | None) -> str | None:
+    """Settle numbers such as 1,234 by the table's other numbers. Semicolons are a sign of decimal commas."""
+    readings = [(as_number(cell), as_number(cell, ","), cell) for row in rows for cell in row[:50]]
+    points = any(math.isnan(comma) and not math.isnan(point) for point, comma, _ in readings)
+    commas = any(math.isnan(point) and not math.isnan(comma) for point, comma, _ in readings)
+    if delimiter == ";" and not points:
+        commas = any("," in cell and not math.isnan(comma) for _, comma, cell in readings)
+    if commas and not points:
+        source.notices.append(f"{source.name} is read with decimal commas.")
+        return ","
+    if points and not commas:
+        return "."
+    return "" if delimiter == ";" or commas else None
+
+
+def _gather(source: Source, chunks: Iterator[Chunk], width: int) -> tuple[list[np.ndarray], Ints]:
+    parts: list[list[np.ndarray]] = [[] for _ in range(width)]
+    numbers, count = [], 0
+    odd: dict[str, list[int]] = {}  # for each kind of odd row, how many there are and the line of the first
+    for rows, lines in chunks:
+        if set(map(len, rows)) != {width}:
+            rows, lines = _squared(source, rows, lines, width, odd)
+        count += len(rows)
+        check_limit("cells", count * width, source.name)
+        for part, cells in zip(parts, zip(*rows, strict=True), strict=False):
+            part.append(np.array(list(map(str.strip, cells)), _TEXT))
+        numbers.append(lines)
+    source.notices += [f"{kind}: {total}, the first at {source.place(line)}." for kind, (total, line) in odd.items()]
+    columns, used = [], np.zeros(count, np.bool_)
+    for part in parts:
+        cells = np.concatenate(part) if part else np.empty(0, _TEXT)
+        part.clear()
+        if (filled := cells != "").any():
+            columns.append(cells)
+            used |= filled
+    if not columns:
+        raise source.error("it has only comments. Name a file that holds the data.")
+    lines = np.concatenate(numbers)
+    return (columns, lines) if used.all() else ([cells[used] for cells in columns], lines[used])
+
+
+def _squared(source: Source, rows: list[list[str]], lines: Ints, width: int, odd: dict[str, list[int]]) -> Chunk:
+    kept, numbers = [], []
+    for row, line in zip(rows, lines.tolist(), strict=True):
+        if len(row) != width:
+            if not _filled(row):
+                continue
+            if row[0].lstrip().startswith("#") and not source.is_workbook:
+                odd.setdefault("Lines that start with # skipped as comments", [0, line])[0] += 1
+                continue
+            if _filled(row[width:]):
+                raise source.error(
+                    f"it has {len(row)} cells, but the table has {width} columns. Put quotes around a cell that holds "
+                    "the delimiter or a decimal comma, or check --delimiter and --skip.",
+                    line,
+                )
+            if len(row) < width and not source.is_workbook:
+                odd.setdefault("Short rows filled up with empty cells", [0, line])[0] += 1
+            row = row[:width] + [""] * (width - len(row))
+        kept.append(row)
+        numbers.append(line)
+    return kept, np.array(numbers, np.int64)

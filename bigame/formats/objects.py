@@ -1,0 +1,134 @@
+"""Networks from Python data. Its libraries are recognised by their methods, and never imported."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bigame.core.errors import InputError
+from bigame.core.network import Network
+from bigame.formats.edge_table import Ends, from_table
+from bigame.formats.limits import check_limit
+from bigame.formats.pairs import from_entries, from_matrix
+from bigame.formats.records import Records
+from bigame.formats.table import Table, from_columns
+
+_COLUMNS = ("from", "to", "weight", "cost")
+
+
+def reader_for(data: Any) -> tuple[str, Callable[..., Network], tuple[str, ...]]:
+    """Return what to call the data, its reader, and the options that the reader takes."""
+    if isinstance(data, Network):
+        return data.origin, lambda network: network, ()
+    if hasattr(data, "is_multigraph"):
+        return "the graph", _from_graph, ()
+    if hasattr(data, "tocoo"):
+        return "the matrix", _from_sparse, ("directed",)
+    if isinstance(data, np.ndarray) and not data.dtype.names:
+        return "the array", _from_array, ("directed", "layout")
+    if isinstance(data, Table | np.ndarray | Mapping) or hasattr(data, "columns"):
+        return "the table", _from_columns, ("directed", "ends", "decimal", "layout")
+    if isinstance(data, Iterable) and not isinstance(data, bytes):
+        return "the list", _from_rows, ("directed", "ends", "layout")
+    raise InputError(
+        f"Cannot read a network from {type(data).__name__}. Give a path, a networkx graph, a table, an array or a list."
+    )
+
+
+def _from_graph(graph: Any) -> Network:
+    records, directed = Records("the graph", dict(graph.nodes(data=True))), graph.is_directed()
+    for tail, head, attributes in graph.edges(data=True):
+        records.add_edge(tail, head, attributes, directed)
+    keys = [key for _, _, key in graph.edges(keys=True)] if graph.is_multigraph() else None
+    network = replace(records.network(directed), keys=keys)
+    if str(graph.graph.get("crs")).lower() == "epsg:4326" and {"x", "y"} <= network.vertex_columns.keys():  # OSMnx
+        columns = network.vertex_columns
+        return replace(network, vertex_columns={"longitude": columns["x"], "latitude": columns["y"], **columns})
+    return network
+
+
+def _from_sparse(matrix: Any, directed: bool | None = None) -> Network:
+    _check_square(matrix)
+    check_limit("vertices", matrix.shape[0], "the matrix")
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    network = from_entries(range(matrix.shape[0]), entries.row, entries.col, entries.data.astype(np.float64), directed)
+    if zeros := int((network.edge_columns["weight"] == 0).sum()):
+        network = network.with_notices(f"Stored zeros read as edges of weight 0: {zeros}.")
+    return replace(network, origin="the matrix")
+
+
+def _from_array(array: np.ndarray, directed: bool | None = None, layout: str | None = None) -> Network:
+    array = np.asarray(array)
+    if array.ndim != 2:
+        raise InputError(f"The array has shape {array.shape}. Give a row for each edge, or a square matrix.")
+    square = array.shape[0] == array.shape[1] and array.dtype.kind in "biuf"
+    if layout == "matrix" or (layout is None and square and _is_matrix(array)):
+        _check_square(array)
+        return replace(from_matrix(range(len(array)), array.astype(np.float64), directed), origin="the array")
+    if array.dtype.kind == "f" and not _are_whole(array[:, :2]):
+        raise InputError("The array's first two columns are the ends of the edges, so they must hold whole numbers.")
+    network = _from_positions(list(array.T), directed, "the array")
+    if square and layout is None:
+        return network.with_notices('The square array is read as a list of edges. For a matrix, give layout="matrix".')
+    return network
+
+
+def _is_matrix(square: np.ndarray) -> bool:
+    """Only squares of 2 to 4 rows could also list edges."""
+    if not 2 <= len(square) <= len(_COLUMNS) or square.dtype.kind == "b" or not _are_whole(square[:, :2]):
+        return True
+    if square.diagonal().any() != np.array_equal(square, square.T):
+        return not square.diagonal().any()
+    raise InputError('The square array may list edges or be a matrix. Give layout="edges" or layout="matrix".')
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    return bool(np.isfinite(values).all() and (values == np.round(values)).all())
+
+
+def _check_square(matrix: Any) -> None:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
+        raise InputError(f"The matrix has shape {matrix.shape} and type {matrix.dtype}. Give a square of real numbers.")
+
+
+def _from_columns(
+    data: Any, directed: bool | None = None, ends: Ends = None, decimal: str | None = None, layout: str | None = None
+) -> Network:
+    index = getattr(data, "index", None)
+    if hasattr(data, "columns") and index is not None:
+        same_labels = len(index) == len(data.columns) and list(index) == list(data.columns)
+        if layout == "matrix" or (layout is None and ends is None and same_labels):
+            network = _from_array(data.to_numpy(), directed, "matrix" if layout or index.dtype.kind != "i" else None)
+            square = layout or index.dtype.kind != "i" or _is_matrix(data.to_numpy())
+            return replace(network, labels=list(data.columns), origin="the table") if square else network
+    if layout == "matrix":
+        raise InputError('layout="matrix" needs an array or a pandas table. Leave it out.')
+    return from_table(from_columns(data, decimal), ends, directed)
+
+
+def _from_rows(
+    data: Iterable[Any], directed: bool | None = None, ends: Ends = None, layout: str | None = None
+) -> Network:
+    rows = list(data)
+    if all(isinstance(row, Mapping) for row in rows):
+        return _from_columns(rows, directed, ends)
+    if not all(isinstance(row, tuple | list | np.ndarray) and len(row) == len(rows[0]) for row in rows) or ends:
+        raise InputError("Give every edge in the same form: (u, v), (u, v, weight) or (u, v, weight, cost), no `ends`.")
+    if layout == "matrix":
+        return _from_array(np.array(rows), directed, layout)
+    if all(len(row) == 3 and isinstance(row[2], Mapping) for row in rows):  # as from `graph.edges(data=True)`
+        return _from_columns([{**row[2], "from": row[0], "to": row[1]} for row in rows], directed, _COLUMNS[:2])
+    return _from_positions(list(zip(*rows, strict=True)), directed, "the list")
+
+
+def _from_positions(columns: Sequence[Any], directed: bool | None, origin: str) -> Network:
+    if not 2 <= len(columns) <= len(_COLUMNS):
+        raise InputError(
+            f"{origin}: its rows have {len(columns)} entries. Give (u, v), (u, v, weight) or (u, v, weight, cost), "
+            'or a square matrix with layout="matrix".'
+        )
+    table = replace(from_columns(dict(zip(_COLUMNS, columns, strict=False))), origin=origin)
+    network = from_table(table, _COLUMNS[:2], directed)
+    return replace(network, cost_column="cost" if len(columns) == len(_COLUMNS) else None)

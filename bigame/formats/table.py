@@ -1,0 +1,169 @@
+"""Tables with named columns, from delimited text, workbooks and Python data."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bigame.core.arrays import Floats, Ints, Mask
+from bigame.core.errors import InputError, unknown_name
+from bigame.core.network import as_flags, find_column, finite_numbers, is_number
+from bigame.formats.source import Source, is_file
+
+_DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ",", None: None}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of cells. A column's name may be given in any letter case and spacing."""
+
+    columns: Mapping[str, np.ndarray]
+    origin: str = "the table"
+    lines: Ints | None = None  # each row's line in the file
+    decimal: str | None = None  # see `as_numbers`
+    notices: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __contains__(self, name: str) -> bool:
+        return find_column(name, self.columns) is not None
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.columns)
+
+    def name(self, name: str) -> str:
+        """Return a column's name as the table spells it, or raise an error that lists the real ones."""
+        found = find_column(name, self.columns)
+        if found is None:
+            raise unknown_name("column", name, self.columns, self.origin)
+        return found
+
+    def texts(self, name: str) -> list[str]:
+        """Return a column as typed, without surrounding space. An empty cell is ""."""
+        return ["" if is_empty(cell) else str(cell).strip() for cell in self.columns[self.name(name)].tolist()]
+
+    def numbers(self, name: str, default: float | None = None) -> Floats:
+        """Return a column as finite numbers. An empty cell is an error unless there is a `default` for it."""
+        cells = self.columns[self.name(name)]
+        if default is None:
+            return finite_numbers(cells, name, self.place, self.decimal)
+        rows = np.flatnonzero([not is_empty(cell) for cell in cells.tolist()])
+        numbers = np.full(len(cells), default, np.float64)
+        numbers[rows] = finite_numbers(cells[rows], name, lambda row: self.place(rows[row]), self.decimal)
+        return numbers
+
+    def flags(self, name: str) -> Mask:
+        """Return a column of yes and no. An empty cell is no."""
+        return as_flags(self.columns[self.name(name)], name, self.place)
+
+    def place(self, row: int) -> str:
+        """Say where a row stands in the input, for an error message."""
+        return f"{self.origin}, row {row + 1}" if self.lines is None else f"{self.origin}, line {self.lines[row]}"
+
+
+def read_table(
+    data: Any,
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    header: bool | None = None,
+    skip: int | None = None,
+) -> Table:
+    """Read a table from a path, "-", an open file, a pandas table, a dict of columns or a list of dicts.
+
+    The first row below any title is the header, unless it holds numbers and `header` does not insist.
+    """
+    if not is_file(data):
+        return from_columns(data, decimal)
+    from bigame.formats.grid import read_grid
+
+    source = Source(data, encoding)
+    table = with_header(read_grid(source, delimiter=delimiter, decimal=decimal, sheet=sheet, skip=skip), header)
+    return replace(table, notices=(*source.notices, *table.notices))
+
+
+def first_row(table: Table) -> list[str]:
+    return [str(cells[0]) for cells in table.columns.values()]
+
+
+def with_rows(table: Table, rows: slice | Mask) -> Table:
+    columns = {name: cells[rows] for name, cells in table.columns.items()}
+    return replace(table, columns=columns, lines=None if table.lines is None else table.lines[rows])
+
+
+def with_header(grid: Table, header: bool | None) -> Table:
+    """Make the first row of a file's cells the names of its columns, if it is a header."""
+    names, notices = first_row(grid), list(grid.notices)
+    if header is False or (header is None and any(map(is_number, names))):
+        if header is None:
+            notices.append(
+                f"{grid.place(0)} is read as data, so the columns are named column1, column2 and so on. "
+                "If it is the header, give --header."
+            )
+        return replace(grid, notices=tuple(notices))
+    body = with_rows(grid, slice(1, None))
+    repeats = np.logical_and.reduce([cells == name for name, cells in zip(names, body.columns.values(), strict=True)])
+    if repeats.any():
+        notices.append(f"Repeats of the header skipped: {repeats.sum()}, the first at {body.place(repeats.argmax())}.")
+        body = with_rows(body, ~repeats)
+    names[0] = names[0].lstrip("#% ") or names[0]
+    return _renamed(replace(body, notices=tuple(notices)), names)
+
+
+def from_columns(data: Any, decimal: str | None = None) -> Table:
+    """Take a pandas table, a dict of columns, a list of dicts or a structured array."""
+    if isinstance(data, Table):
+        return data
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        data = {name: data[name] for name in data.dtype.names}
+    elif isinstance(data, Sequence) and all(isinstance(row, Mapping) for row in data):
+        data = {name: [row.get(name) for row in data] for name in dict.fromkeys(key for row in data for key in row)}
+    if not callable(getattr(data, "items", None)):
+        raise InputError(f"Cannot read a table from {type(data).__name__}. Give a path, or a dict of columns.")
+    pairs = [(str(name), _cells(name, column)) for name, column in data.items()]
+    if len({len(cells) for _, cells in pairs}) > 1:
+        raise InputError("The table's columns differ in length. Give each one a cell for every row.")
+    table = Table({str(index): cells for index, (_, cells) in enumerate(pairs)}, decimal=decimal_mark(decimal))
+    return _renamed(table, [name for name, _ in pairs])
+
+
+def decimal_mark(decimal: str | None) -> str | None:
+    if decimal not in _DECIMALS:
+        raise unknown_name("decimal mark", decimal, ("point", "comma"))
+    return _DECIMALS[decimal]
+
+
+def is_empty(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str | float) and (cell == "" or cell != cell))
+
+
+def object_cells(values: Sequence[Any]) -> np.ndarray:
+    """An array with one value a cell, even where the values are tuples."""
+    return np.fromiter(values, object, len(values))
+
+
+def _cells(name: object, column: Any) -> np.ndarray:
+    if hasattr(column, "to_numpy"):
+        gaps = hasattr(column, "isna") and column.isna().any()
+        return np.asarray(column.astype(object).to_numpy(na_value=None) if gaps else column.to_numpy())
+    if isinstance(column, np.ndarray) and column.ndim == 1:
+        return column
+    if isinstance(column, str) or not isinstance(column, Sequence):
+        raise InputError(f"The column {name!r} is a {type(column).__name__}. Give each column as a list of its cells.")
+    return object_cells(column)
+
+
+def _renamed(table: Table, names: list[str]) -> Table:
+    names = [" ".join(name.split()) or f"column{number}" for number, name in enumerate(names, 1)]
+    shared = [name for name, count in Counter(names).items() if count > 1]
+    if shared:
+        names = [f"{name} (column {number})" if name in shared else name for number, name in enumerate(names, 1)]
+        notice = f"Several columns are named {', '.join(shared)}, so each has its number added to its name."
+        table = replace(table, notices=(*table.notices, notice))
+    return replace(table, columns=dict(zip(names, table.columns.values(), strict=True)))

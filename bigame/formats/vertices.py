@@ -1,0 +1,136 @@
+"""What is known about vertices: a second table, and the columns that have a meaning of their own."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bigame.core.errors import InputError
+from bigame.core.network import Network, find_column, fold
+from bigame.formats.labels import as_typed
+from bigame.formats.names import IDENTIFIERS, coordinate_columns
+from bigame.formats.source import Source
+from bigame.formats.table import Table, from_columns, is_empty, object_cells, read_table, with_header
+
+
+def with_known_columns(network: Network) -> Network:
+    """Take `weight` for the input's own weight, and find the coordinates."""
+    network = replace(
+        network,
+        weight_column=network.weight_column or _own_weight(network.edge_columns, network.origin),
+        vertex_weight_column=network.vertex_weight_column or _own_weight(network.vertex_columns, network.origin),
+    )
+    if network.coordinates is not None:
+        return network
+    table = Table(network.vertex_columns, network.origin, decimal=network.decimals.get("vertices"))
+    try:
+        return _with_coordinates(network, table, np.arange(len(network.labels)))
+    except InputError as error:  # most games need no coordinates
+        return network.with_notices(f"Coordinates ignored. {error}")
+
+
+def with_vertex_table(
+    network: Network, data: Any, source: Source | None, encoding: str | None, decimal: str | None
+) -> Network:
+    if source is not None and source.is_workbook and isinstance(data, str) and not os.path.exists(data):
+        from bigame.formats.grid import read_grid
+
+        seen = len(source.notices)
+        table = with_header(read_grid(source, sheet=data, decimal=decimal), None)
+        table = replace(table, origin=f"{source.name}, sheet {data}", notices=(*source.notices[seen:], *table.notices))
+    elif isinstance(data, Mapping) and data and all(isinstance(row, Mapping) for row in data.values()):
+        table = from_columns([{"vertex": label, **row} for label, row in data.items()], decimal)
+    else:
+        indexed = hasattr(data, "reset_index") and (data.index.name or data.index.dtype.kind not in "iu")
+        table = read_table(data.reset_index() if indexed else data, encoding=encoding, decimal=decimal)
+    return join_vertices(network, table)
+
+
+def join_vertices(network: Network, table: Table) -> Network:
+    """Add the table's columns to the vertices that its rows name. A new name is a new vertex without edges."""
+    indices = {str(label): index for index, label in enumerate(network.labels)}
+    key = _key_column(table, indices)
+    names = [str(row + 1) for row in range(len(table))] if key is None else table.texts(key)
+    rows: dict[str, int] = {}
+    for row, name in enumerate(names):
+        if not name or rows.setdefault(name, row) != row:
+            fault = f"{name!r} is listed twice" if name else "empty"
+            raise InputError(f"{table.place(row)}: {key} {'' if name else 'is '}{fault}. Give each vertex one row.")
+    new = [name for name in names if name not in indices]
+    notices = list(table.notices)
+    if absent := [name for name in indices if name not in rows]:
+        notices.append(f"Vertices without a row in {table.origin}: {len(absent)}, such as {absent[0]!r}.")
+    if new and indices:
+        notices.append(f"Vertices that only {table.origin} lists, without edges: {len(new)}, such as {new[0]!r}.")
+    if replaced := [name for name in table.names if name != key and name in network.vertex_columns]:
+        notices.append(f"Vertex columns replaced by those of {table.origin}: {', '.join(replaced)}.")
+    indices.update(zip(new, range(len(network.labels), len(network.labels) + len(new)), strict=True))
+    vertices = np.array([indices[name] for name in names], np.int64)
+    network = _extended(network, as_typed(new) if all(isinstance(each, int) for each in network.labels) else new)
+    columns = dict(network.vertex_columns)
+    for name in table.names:
+        if name != key:
+            columns[name] = np.full(len(network.labels), None)
+            columns[name][vertices] = object_cells(table.columns[name].tolist())
+    network = replace(network, vertex_columns=columns, decimals={**network.decimals, "vertices": table.decimal})
+    return _with_coordinates(network, table, vertices).with_notices(*notices)
+
+
+def _own_weight(columns: Mapping[str, np.ndarray], origin: str) -> str | None:
+    alike = [name for name in columns if fold(name).partition("(column")[0] == "weight"]
+    if len(alike) > 1 and "weight" not in alike:
+        raise InputError(f"{origin}: several columns are named weight. Rename all but one.")
+    return find_column("weight", columns)
+
+
+def _key_column(table: Table, known: Mapping[str, int]) -> str | None:
+    """The column that names the vertices: among the first and those called id or name, the one that fits best."""
+    axes = coordinate_columns(table.names) or ()
+    others = [name for name in table.names if name not in axes]
+    likely = [name for name in others if fold(name) in IDENTIFIERS] + others[:1]
+    if not known:
+        return next(iter(likely), None)
+    texts = [name for name in others if not all(cell.lstrip("-").isdecimal() for cell in table.texts(name))]
+    for candidates in (likely, texts):
+        fits = {name: len(known.keys() & table.texts(name)) for name in candidates}
+        if any(fits.values()):
+            return max(fits, key=fits.__getitem__)
+    raise InputError(
+        f"{table.origin}: no column names the network's vertices, such as {next(iter(known))!r}. "
+        "Put their labels in the first column, or in one called id."
+    )
+
+
+def _extended(network: Network, labels: list[Any]) -> Network:
+    if not labels:
+        return network
+    count = len(labels)
+    return replace(
+        network,
+        labels=[*network.labels, *labels],
+        vertex_columns={name: np.append(cells, np.full(count, None)) for name, cells in network.vertex_columns.items()},
+        coordinates=None
+        if network.coordinates is None
+        else np.vstack([network.coordinates, np.full((count, 2), np.nan)]),
+        passable=None if network.passable is None else np.append(network.passable, np.ones(count, np.bool_)),
+    )
+
+
+def _with_coordinates(network: Network, table: Table, vertices: np.ndarray) -> Network:
+    """Set the coordinates of `vertices` from the table's rows. Others keep theirs if they are of the same kind."""
+    axes = coordinate_columns(table.names)
+    if axes is None or all(map(is_empty, table.columns[axes[0]])):
+        return network
+    x, y, geographic = axes
+    points = np.column_stack([table.numbers(x, np.nan), table.numbers(y, np.nan)])
+    for bad in np.flatnonzero((np.abs(points) > (360, 90)).any(axis=1) & geographic)[:1]:
+        raise InputError(
+            f"{table.place(bad)}: {x} {points[bad, 0]:g}, {y} {points[bad, 1]:g} is no place on Earth. "
+            "Swap the two, or name the columns x and y if they are not degrees."
+        )
+    kept = network.coordinates if geographic == network.geographic else None
+    coordinates = np.full((len(network.labels), 2), np.nan) if kept is None else kept.copy()
+    coordinates[vertices] = points
+    return replace(network, coordinates=coordinates, geographic=geographic)
