@@ -37,7 +37,7 @@ def choose_delimiter(source: Source, given: str | None, skip: int) -> tuple[str,
     spaced = _evenness([len(line.split()) - 1 for line in bare])
     if source.suffix in (".csv", ".tsv") and shares[best] >= 0.5:
         return best, skip
-    decimal_commas = best == "," and all(re.fullmatch(r"[^,]*(\s[-+]?\d+,\d+)*\s*", line) for line in bare)
+    decimal_commas = best == "," and all(re.fullmatch(r"[^,]*(\s[-+]?\d+,\d+)*\s*", line[:999]) for line in bare)
     aligned = best == "\t" and any("\t\t" in line.strip() or line.startswith("\t") for line in bare)
     return " " if spaced > shares[best] or (spaced and (decimal_commas or (aligned and spaced == 1))) else best, skip
 

@@ -8,6 +8,7 @@ LIMITS = {
     "edges": 60_000_000,
     "columns": 16_384,
     "cells": 200_000_000,
+    "cells in a sheet": 20_000_000,
     "attributes": 1_000,
     "levels of nesting": 100,
 }

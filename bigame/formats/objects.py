@@ -30,7 +30,7 @@ def reader_for(data: Any) -> tuple[str, Callable[..., Network], tuple[str, ...]]
     if isinstance(data, Table | np.ndarray | Mapping) or hasattr(data, "columns"):
         return "the table", _from_columns, ("directed", "ends", "decimal", "layout")
     if isinstance(data, Iterable) and not isinstance(data, bytes):
-        return "the list", _from_rows, ("directed", "ends", "layout")
+        return "the list", from_rows, ("directed", "ends", "layout")
     raise InputError(
         f"Cannot read a network from {type(data).__name__}. Give a path, a networkx graph, a table, an array or a list."
     )
@@ -108,7 +108,7 @@ def _from_columns(
     return from_table(from_columns(data, decimal), ends, directed)
 
 
-def _from_rows(
+def from_rows(
     data: Iterable[Any], directed: bool | None = None, ends: Ends = None, layout: str | None = None
 ) -> Network:
     rows = list(data)

@@ -36,7 +36,9 @@ class Records:
             raise InputError(f"{self._place(line)}: edge {len(self.edges) + 1} lacks a source or target. Name both.")
         self.edges.append((tail, head, attributes, directed, line))
 
-    def network(self, directed: bool) -> Network:
+    def network(
+        self, directed: bool, vertex_defaults: Attributes | None = None, edge_defaults: Attributes | None = None
+    ) -> Network:
         """Build the network, which is `directed` if it has no edge to say otherwise."""
         indices = {key: index for index, key in enumerate(self.vertices)}
         for tail, head, _, _, line in self.edges:
@@ -51,29 +53,29 @@ class Records:
             np.array([indices[edge[0]] for edge in self.edges], np.int64),
             np.array([indices[edge[1]] for edge in self.edges], np.int64),
             directed and not self.edges,
-            self._columns([edge[2] for edge in self.edges]),
-            self._columns([_with_axes(attributes) for attributes in self.vertices.values()]),
+            self._columns([edge[2] for edge in self.edges], edge_defaults or {}),
+            self._columns([_with_axes(attributes) for attributes in self.vertices.values()], vertex_defaults or {}),
             origin=self.origin,
             lines=np.array([edge[4] for edge in self.edges], np.int64) if self.edges and self.edges[0][4] else None,
         )
         return both_ways(network, np.flatnonzero(~one_way)) if one_way.any() else network
 
-    def _columns(self, records: Sequence[Attributes]) -> dict[str, np.ndarray]:
-        names = dict.fromkeys(name for record in records for name in record)
+    def _columns(self, records: Sequence[Attributes], defaults: Attributes) -> dict[str, np.ndarray]:
+        names = dict.fromkeys(name for record in (*records, defaults) for name in record)
         check_limit("attributes", len(names), self.origin)
         check_limit("cells", len(names) * len(records), self.origin)
-        return {str(name): object_cells([record.get(name) for record in records]) for name in names}
+        return {str(name): object_cells([record.get(name, defaults.get(name)) for record in records]) for name in names}
 
     def _place(self, line: int | None) -> str:
         return self.origin if line is None else f"{self.origin}, line {line}"
 
 
-def labelled(network: Network) -> Network:
-    """Call the vertices by their `label` if each has its own. Their ids then become a column."""
-    if "label" not in network.vertex_columns:
+def labelled(network: Network, column: str = "label") -> Network:
+    """Call the vertices by this column if each has a cell of its own there. Their ids then become a column."""
+    if column not in network.vertex_columns:
         return network
     columns = dict(network.vertex_columns)
-    labels = columns.pop("label").tolist()
+    labels = columns.pop(column).tolist()
     if None in labels or len(set(labels)) < len(labels):
         return network.with_notices("Some vertices share a label or have none, so all go by their ids.")
     return replace(network, labels=labels, vertex_columns={"id": object_cells(network.labels), **columns})
@@ -81,6 +83,6 @@ def labelled(network: Network) -> Network:
 
 def _with_axes(attributes: Attributes) -> Attributes:
     position = attributes.get("pos")  # networkx keeps both coordinates in one attribute
-    if isinstance(position, tuple | list | np.ndarray) and np.shape(object_cells(position)) == (2,):
+    if isinstance(position, tuple | list | np.ndarray) and getattr(position, "ndim", 1) == 1 and len(position) == 2:
         return {"x": position[0], "y": position[1], **attributes}
     return attributes

@@ -1,0 +1,95 @@
+"""GraphML, read as a stream. A document that declares entities is refused, and nothing outside it is ever opened."""
+
+from dataclasses import replace
+from typing import Any
+from xml.parsers import expat
+
+from bigame.core.network import Network
+from bigame.formats.labels import as_typed
+from bigame.formats.limits import check_limit
+from bigame.formats.records import Records
+from bigame.formats.source import Source
+
+
+def read(source: Source) -> Network:
+    return _Reader(source).read()
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source, self.records = source, Records(source.name)
+        self.parser = expat.ParserCreate()
+        self.open: list[tuple[str, dict[str, str], dict[str, Any]]] = []  # each element's tag, attributes and data
+        self.names: dict[str | None, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.text: list[str] = []
+        self.directions: list[bool] = []  # one for each graph
+
+    def read(self) -> Network:
+        parser, text = self.parser, self.source.text
+        parser.StartDoctypeDeclHandler = self._doctype
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self.text.append
+        blank = len(text) - len(text.lstrip())
+        if blank and text.startswith("<?xml", blank):  # the declaration must come first
+            text = text[:blank] + text[blank:].partition("?>")[2]
+        try:
+            parser.Parse(text, True)
+        except expat.ExpatError as error:
+            cause = expat.ErrorString(error.code)
+            raise self.source.error(
+                f"this is not XML ({cause}). Correct it, or get a whole copy.", error.lineno
+            ) from None
+        if not self.directions:
+            raise self.source.error("it holds no <graph>. Name a GraphML file.")
+        if len(self.directions) > 1:
+            self.source.notices.append(f"Graphs read as one: {len(self.directions)}.")
+        network = self.records.network(self.directions[0], self.defaults["node"], self.defaults["edge"])
+        return replace(network, labels=as_typed([str(label) for label in network.labels]))
+
+    def _doctype(self, name: str, system: str | None, public: str | None, has_declarations: int) -> None:
+        if has_declarations:
+            raise self._error("XML entities and other declarations are not read. Delete the DOCTYPE.")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag, line = tag.rpartition(":")[2], self.parser.CurrentLineNumber
+        check_limit("levels of nesting", len(self.open) + 1, self.source.place(line))
+        if not self.open and tag != "graphml":
+            raise self._error(f"this XML is <{tag[:40]}>, not <graphml>. Save the network as GraphML.")
+        self.text.clear()
+        data: dict[str, Any] = {}
+        if tag == "key":
+            self.names[attributes.get("id")] = attributes.get("attr.name") or attributes.get("id", "")
+            check_limit("attributes", len(self.names), self.source.place(line))
+        elif tag == "graph":
+            self.directions.append(attributes.get("edgedefault", "").strip().lower() == "directed")
+        elif tag == "hyperedge":
+            raise self._error("hyperedges are not read. Replace them with edges.")
+        elif tag == "node":
+            self.records.add_vertex(attributes.get("id"), data, line)
+        elif tag == "edge" and self.open[-1][0] == "graph":
+            default = self.open[-1][1].get("edgedefault", "").strip().lower() == "directed"
+            directed = attributes.get("directed", str(default)).lower() in ("true", "1")
+            self.records.add_edge(attributes.get("source"), attributes.get("target"), data, directed, line)
+        elif tag == "edge":
+            raise self._error("this <edge> is outside any <graph>. Move it into one.")
+        elif tag == "Geometry" and len(self.open) > 3 and self.open[-3][0] == "node":  # yEd's position
+            self.open[-3][2].update({axis: attributes[axis] for axis in "xy" if axis in attributes})
+        self.open.append((tag, attributes, data))
+
+    def _end(self, _: str) -> None:
+        tag, attributes, _data = self.open.pop()
+        value = "".join(self.text).strip()
+        self.text.clear()
+        if tag == "data" and value:
+            self.open[-1][2][self.names.get(attributes.get("key"), attributes.get("key", ""))] = value
+        elif tag == "NodeLabel" and value and len(self.open) > 3 and self.open[-3][0] == "node":  # yEd's label
+            self.open[-3][2].setdefault("label", value)
+        elif tag == "default" and self.open[-1][0] == "key":
+            key = self.open[-1][1]
+            for kind, defaults in self.defaults.items():
+                if key.get("for", "all") in (kind, "all"):
+                    defaults[self.names[key.get("id")]] = value
+
+    def _error(self, message: str) -> ValueError:
+        return self.source.error(message, self.parser.CurrentLineNumber)
