@@ -16,8 +16,8 @@ def json_text(document: Mapping[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
-def read_document(path: str | os.PathLike[str], kind: str, version: int) -> dict[str, Any]:
-    """Read a JSON object whose `format` is `kind` and whose `version` this release knows."""
+def read_document(path: str | os.PathLike[str], versions: Mapping[str, int]) -> dict[str, Any]:
+    """Read a JSON object of one of the formats in `versions`, up to the version given there."""
     remedy = "Give a file that bigame wrote with --save or --json."
     try:
         with open(path, "rb") as file:
@@ -34,9 +34,9 @@ def read_document(path: str | os.PathLike[str], kind: str, version: int) -> dict
     except (ValueError, RecursionError):
         raise InputError(f"{path}: is not plain JSON. {remedy}") from None
     found = document.get("format") if isinstance(document, dict) else None
-    if found != kind:
-        raise InputError(f"{path}: is {f'a {found}, ' if isinstance(found, str) else ''}not a {kind}. {remedy}")
-    stored = document.get("version")
+    if not isinstance(found, str) or found not in versions:
+        raise InputError(f"{path}: is not a saved result. {remedy}")
+    stored, version = document.get("version"), versions[found]
     if not isinstance(stored, int) or stored < 1:
         raise InputError(f"{path}: has no valid version. {remedy}")
     if stored > version:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
@@ -45,3 +46,21 @@ def label_from_json(stored: Any) -> Hashable:
 
 def labels_to_json(labels: Iterable[Hashable] | None) -> list[Any] | None:
     return None if labels is None else [label_to_json(label) for label in labels]
+
+
+class LabelIndex:
+    """Finds stored labels among a game's own. Failing that it compares text, since a file reads 7 as "7"."""
+
+    def __init__(self, labels: Iterable[Hashable]) -> None:
+        self._exact = {label: index for index, label in enumerate(labels)}
+
+    def find(self, label: Hashable) -> int | None:
+        return self._exact[label] if label in self._exact else self._by_text.get(_as_text(label))
+
+    @cached_property
+    def _by_text(self) -> dict[Hashable, int]:
+        return {_as_text(label): index for label, index in self._exact.items()}
+
+
+def _as_text(label: Hashable) -> Hashable:
+    return tuple(map(_as_text, label)) if isinstance(label, tuple) else str(label)

@@ -1,8 +1,7 @@
 """The JSON form of a result. Keys may be added within a version; changing or dropping one needs a new version."""
 
-import math
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -11,10 +10,11 @@ from bigame.core.game import Game
 from bigame.core.result import Resource, Result, Status
 from bigame.core.run import Progress
 from bigame.store.documents import read_document
-from bigame.store.labels import label_from_json, labels_to_json
-from bigame.store.provenance import Provenance
+from bigame.store.fields import finite, labels, of_type, one_each, optional, provenance
+from bigame.store.labels import labels_to_json
 
-KIND, VERSION = "bigame-result", 1
+_KIND = "bigame-result"
+_VERSIONS = {_KIND: 1, "bigame-curve": 1, "bigame-fortification": 1}
 _NUMBERS = ("budget", "target", "value", "baseline", "cost", "bound", "gap")
 
 
@@ -23,8 +23,8 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     if result._provenance is None and result.instance is not None:
         about = about.sealed(result.instance)
     return {
-        "format": KIND,
-        "version": VERSION,
+        "format": _KIND,
+        "version": _VERSIONS[_KIND],
         "game": result.game,
         "status": result.status,
         **{name: getattr(result, name) for name in _NUMBERS},
@@ -41,14 +41,14 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     }
 
 
-def load(path: str | os.PathLike[str], game: Game | None = None) -> Result:
-    """Read a result that `Result.save`, `--save` or `--json` wrote.
+def load(path: str | os.PathLike[str], game: Game | None = None) -> Any:
+    """Read a `Result`, `Curve` or `Fortification` that `save`, `--save` or `--json` wrote.
 
     The file does not hold the network, so pass the `game` that was solved if you want to draw it.
     """
-    document = read_document(path, KIND, VERSION)
+    document = read_document(path, _VERSIONS)
     try:
-        result = _from_dict(document)
+        result = _reader(document["format"])(document)
     except (ArithmeticError, AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         fault = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{path}: the result is damaged ({fault}). Solve again with --save.") from None
@@ -57,77 +57,38 @@ def load(path: str | os.PathLike[str], game: Game | None = None) -> Result:
     return replace(result, instance=game)
 
 
+def _reader(kind: str) -> Callable[[dict[str, Any]], Any]:
+    if kind == _KIND:
+        return _from_dict
+    from bigame.analysis.storage import READERS
+
+    return READERS[kind]
+
+
 def _from_dict(document: dict[str, Any]) -> Result:
-    plan = _labels(document["plan"])
+    plan = labels(document["plan"])
     if document["status"] not in get_args(Status):
         raise ValueError(f"the status is {document['status']!r}")
     if (document["budget"] is None) == (document["target"] is None):
         raise ValueError("it needs either a budget or a target")
-
-    def per_element(numbers: Any) -> tuple[float, ...]:
-        if len(numbers) != len(plan):
-            raise ValueError("the plan and its numbers differ in length")
-        return tuple(map(_number, numbers))
-
     return Result(
-        game=_of(str, document["game"]),
+        game=of_type(str, document["game"]),
         status=document["status"],
-        **{name: _optional(_number, document[name]) for name in _NUMBERS},
+        **{name: optional(finite, document[name]) for name in _NUMBERS},
         plan=plan,
-        levels=_optional(per_element, document["levels"]),
-        response=_optional(_labels, document["response"]),
-        baseline_response=_optional(_labels, document["baseline_response"]),
-        method=_of(str, document["method"]),
-        seconds=_number(document["seconds"]),
-        counters={name: _of(int, count) for name, count in document["counters"].items()},
+        levels=None if document["levels"] is None else one_each(document["levels"], len(plan)),
+        response=optional(labels, document["response"]),
+        baseline_response=optional(labels, document["baseline_response"]),
+        method=of_type(str, document["method"]),
+        seconds=finite(document["seconds"]),
+        counters={name: of_type(int, count) for name, count in document["counters"].items()},
         trace=tuple(
-            Progress(_number(seconds), _optional(_number, best), _optional(_number, bound))
+            Progress(finite(seconds), optional(finite, best), optional(finite, bound))
             for seconds, best, bound in document["trace"]
         ),
         resources=tuple(
-            Resource(_of(str | None, each["column"]), _number(each["at_most"]), per_element(each["amounts"]))
+            Resource(of_type(str | None, each["column"]), finite(each["at_most"]), one_each(each["amounts"], len(plan)))
             for each in document["resources"]
         ),
-        _provenance=_provenance(document["input"], per_element),
+        _provenance=provenance(document["input"], len(plan)),
     )
-
-
-def _provenance(stored: dict[str, Any], per_element: Callable[[Any], tuple[float, ...]]) -> Provenance:
-    return Provenance(
-        file=_of(str | None, stored["file"]),
-        element=_of(str, stored["element"]),
-        size=_of(int, stored["size"]),
-        maximises=_of(bool, stored["maximises"]),
-        partial=_of(bool, stored["partial"]),
-        columns={role: _of(str, text) for role, text in stored["columns"].items()},
-        plan_numbers={name: list(per_element(numbers)) for name, numbers in stored["plan_numbers"].items()},
-        fingerprint=_of(str, stored["fingerprint"]),
-        options=_of(dict, stored["options"]),
-        notices=_texts(stored["notices"]),
-        remedies=_texts(stored["remedies"]),
-        unsaved_options=_texts(stored["unsaved_options"]),
-    )
-
-
-def _of(kind: Any, value: Any) -> Any:
-    if not isinstance(value, kind):
-        raise TypeError(f"{value!r:.40} is of the wrong type")
-    return value
-
-
-def _number(value: Any) -> float:
-    if not math.isfinite(_of(int | float, value)):
-        raise ValueError("a number is not finite")
-    return float(value)
-
-
-def _texts(values: Any) -> list[str]:
-    return [_of(str, value) for value in _of(list, values)]
-
-
-def _labels(values: Any) -> tuple[Hashable, ...]:
-    return tuple(map(label_from_json, _of(list, values)))
-
-
-def _optional(convert: Callable[[Any], Any], value: Any) -> Any:
-    return None if value is None else convert(value)

@@ -1,0 +1,49 @@
+"""`bigame verify`."""
+
+from dataclasses import replace
+
+import click
+
+from bigame.cli.console import examples, log, say, stdout_reserved
+from bigame.cli.flags import FILE, SEARCH
+from bigame.cli.game_command import GameCommand
+from bigame.cli.request import Request
+from bigame.core.errors import InputError
+
+
+@click.command(
+    "verify",
+    cls=GameCommand,
+    without=("budget", "target", "continuous", "save", "csv", "plot", "report", *(flag.name for flag in SEARCH)),
+    epilog=examples(
+        "bigame solve mst links.csv --weight km --budget 3 --save result.json",
+        "bigame verify mst links.csv result.json",
+    ),
+)
+@click.argument("saved", metavar="RESULT.json", type=FILE)
+def command(request: Request, saved: str) -> None:
+    """Recompute a saved plan's cost and value, and notice a changed input.
+
+    This checks the plan, not its optimality. FILE is read with the options saved in the result; flags replace them.
+    The exit status is 1 if the check fails.
+    """
+    from bigame.store.documents import json_text
+    from bigame.store.labels import label_from_json
+    from bigame.store.verification import result_for, verify
+
+    result = result_for(request.game, saved)
+    about = result._described()
+    options = {
+        name: label_from_json(value) if name in ("source", "sink") else value for name, value in about.options.items()
+    }
+    if unsaved := sorted(set(about.unsaved_options) - request.options.keys()):
+        log.warning("The result could not save %s. Give it as a flag, or call bigame.verify.", " and ".join(unsaved))
+    with stdout_reserved():
+        try:
+            game = replace(request, options=options | request.options).load_game()
+        except TypeError as error:
+            raise InputError(f"{saved}: its saved options do not fit ({error}). Solve again with --save.") from None
+        verification = verify(game, result)
+    say(json_text(verification.to_dict()) if request.outputs.as_json else verification)
+    if not verification:
+        raise click.exceptions.Exit(1)

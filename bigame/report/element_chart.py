@@ -1,0 +1,37 @@
+"""The picture of a game that is not a network: its elements in order of weight."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from bigame.core.game import Game
+from bigame.report.figures import GREY
+from bigame.report.marks import LOOKS, in_layer_order
+from bigame.report.scene import Views, shortened
+from bigame.store.labels import LabelIndex
+from bigame.store.provenance import element_numbers
+
+_MOST_NAMES = 60
+
+
+def draw_elements(figure: Figure, game: Game, views: Views) -> None:
+    numbers = element_numbers(game)
+    measure = "weight" if "weight" in numbers else "cost"
+    heights, index = numbers[measure], LabelIndex(game.elements)
+    order = np.argsort(heights, kind="stable")
+    places = np.argsort(order)
+    few = len(order) <= _MOST_NAMES
+    figure.set_size_inches(11, 2.6 * len(views) + 1.6)
+    panels = figure.subplots(len(views), sharex=True, sharey=True, squeeze=False)[:, 0]
+    for axes, (title, marks) in zip(panels, views.items(), strict=True):
+        axes.set(title=title, ylabel=measure)
+        axes.vlines(places, 0, heights, color=GREY, linewidth=1 if few else 0.3, rasterized=not few)
+        axes.scatter(places, heights, s=14 if few else 2, color=GREY, rasterized=not few)
+        for mark in in_layer_order(marks):
+            look, found = LOOKS[mark.role], [each for each in map(index.find, mark.labels) if each is not None]
+            size = 1.0 if len(found) <= _MOST_NAMES else 0.2
+            axes.vlines(places[found], 0, heights[found], look.colour, "--" if look.dashed else "-", lw=2 * size)
+            area = (110 if look.leader else 60) * size
+            axes.scatter(places[found], heights[found], area, look.colour, marker=look.marker, lw=0, zorder=3)
+    if few:
+        panels[-1].set_xticks(range(len(order)), [shortened(game.elements[each]) for each in order], rotation=90)
+    panels[-1].set_xlabel(f"elements in order of {measure}")

@@ -1,0 +1,55 @@
+"""Matplotlib figures in one style, made without pyplot, so that no window opens and no global setting changes."""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+# From the palette of Okabe and Ito. Shapes and widths repeat what the colours say.
+BLUE, VERMILION, GREEN, PURPLE, GREY, INK = "#0072B2", "#D55E00", "#009E73", "#7B3294", "#A6A6A6", "#222222"
+_STYLE: Any = {
+    "text.parse_math": False,  # a label such as $5-$10 stays text
+    "text.usetex": False,
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "bigame",
+    "pdf.fonttype": 42,
+}
+
+
+class NotebookFigure(Figure):
+    """Shows itself in a notebook that has not imported pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, "png", dpi=100)
+
+
+def drawn(draw: Callable[[Figure], None]) -> Figure:
+    with matplotlib.rc_context(_STYLE):
+        figure = NotebookFigure(figsize=(8, 4), layout="constrained", facecolor="white")
+        draw(figure)
+    return figure
+
+
+def figure_bytes(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    content = io.BytesIO()
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(content, format=kind, dpi=dpi, metadata=undated)
+    lacking = [each for each in caught if "missing from" in str(each.message)]  # one warning for each glyph
+    if lacking and kind != "svg":
+        warnings.warn(
+            "The picture's font lacks some letters of the labels. An .svg or a report shows them.", stacklevel=2
+        )
+    for each in caught:
+        if each not in lacking:
+            warnings.warn(each.message, stacklevel=2)
+    return content.getvalue()

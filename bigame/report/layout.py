@@ -1,0 +1,108 @@
+"""Where to put the vertices: on their own coordinates, or where distances on paper resemble those in the network.
+
+Networkx's layouts take quadratic time or worse. This one starts from classical scaling on a few pivot vertices, then
+lowers the stress of the edges and of the distances to the pivots, so its cost grows linearly.
+"""
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from bigame.core.arrays import Floats, Ints
+from bigame.core.network import Network
+
+_PIVOT_TERMS = 500_000
+_ROUNDS = 120
+
+
+def own_positions(network: Network) -> Floats | None:
+    """The network's coordinates, if most vertices have them. The others go among their neighbours."""
+    if network.coordinates is None:
+        return None
+    points = np.array(network.coordinates, dtype=np.float64)
+    known = np.isfinite(points).all(axis=1)
+    if 2 * known.sum() <= len(known) or not np.ptp(points[known], axis=0).any():
+        return None
+    if network.geographic:
+        longitudes = points[:, 0]
+        if np.ptp(longitudes[known] % 360) < min(180, np.ptp(longitudes[known]) - 1):  # across the date line
+            longitudes %= 360
+        longitudes *= max(0.2, np.cos(np.radians(points[known, 1].mean())))
+    if not known.all():
+        points[~known] = points[known].mean(axis=0)
+        links = adjacency(len(points), network.tails, network.heads)[~known]
+        degrees, nudge = links.sum(axis=1)[:, None], _jitter(len(points))[~known] * np.ptp(points, axis=0).max() / 200
+        for _ in range(30):
+            points[~known] = np.where(degrees, links @ points / np.maximum(degrees, 1), points[~known])
+        points[~known] += nudge
+    return points
+
+
+def computed_positions(links: csr_array) -> Floats:
+    """Lay out each connected part, and put the parts in rows, the largest first."""
+    _, part_of = csgraph.connected_components(links, directed=False)
+    order, sizes = np.argsort(part_of, kind="stable"), np.bincount(part_of)
+    links, starts = links[order][:, order], np.cumsum(sizes) - sizes
+    spans = [slice(starts[part], starts[part] + sizes[part]) for part in np.argsort(-sizes, kind="stable")]
+    shapes = [
+        _lay_out(links[span, span]) if span.stop - span.start > 2 else np.eye(2)[: span.stop - span.start]
+        for span in spans
+    ]
+    boxes = np.array([np.ptp(shape, axis=0) for shape in shapes])
+    boxes += max(0.7, boxes.max() / 40)
+    width = max(boxes[:, 0].max(), 1.2 * np.sqrt(boxes.prod(axis=1).sum()))
+    points, x, y, row_height = np.zeros((len(order), 2)), 0.0, 0.0, 0.0
+    for span, shape, (wide, high) in zip(spans, shapes, boxes, strict=True):
+        if x + wide > width:
+            x, y, row_height = 0.0, y - row_height, 0.0
+        points[order[span]] = shape - (shape[:, 0].min(), shape[:, 1].max()) + (x, y)
+        x, row_height = x + wide, max(row_height, high)
+    return points
+
+
+def adjacency(count: int, tails: Ints, heads: Ints) -> csr_array:
+    links = csr_array((np.ones(2 * len(tails)), (np.append(tails, heads), np.append(heads, tails))), (count, count))
+    links.data[:] = 1
+    return links
+
+
+def _lay_out(links: csr_array) -> Floats:
+    count = links.shape[0]
+    pivots, hops = _pivots(links, min(count, max(20, min(400, _PIVOT_TERMS // count))))
+    squares = hops**2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    axes, strengths, _ = np.linalg.svd(centred, full_matrices=False)
+    start = axes[:, :2] * np.sqrt(strengths[:2])
+    start = start * hops.max() / np.ptp(start, axis=0).max() + 0.1 * _jitter(count)
+    points = start[:, 0] + 1j * start[:, 1]
+
+    # Each term pulls a vertex to where its distance from the other end would be right. A pivot speaks for many.
+    pulls = np.divide(np.minimum(count / len(pivots), hops), squares, out=np.zeros_like(hops), where=hops > 1)
+    near, far = links.nonzero()
+    totals, reach = pulls.sum(axis=1) + np.diff(links.indptr), pulls * hops
+    for _ in range(max(10, min(_ROUNDS, _ROUNDS * _PIVOT_TERMS // (hops.size + len(near))))):
+        from_pivots, from_neighbours = points[:, None] - points[pivots], points[near] - points[far]
+        wishes = pulls @ points[pivots] + (from_pivots * (reach / (np.abs(from_pivots) + 1e-9))).sum(axis=1)
+        wishes += np.add.reduceat(points[far] + from_neighbours / (np.abs(from_neighbours) + 1e-9), links.indptr[:-1])
+        step = wishes / totals - points
+        points += 0.8 * step
+        if np.abs(step).max() < 1e-3:
+            break
+    return np.column_stack([points.real, points.imag])
+
+
+def _pivots(links: csr_array, wanted: int) -> tuple[Ints, Floats]:
+    """Choose vertices far from each other, and count the hops from every vertex to each."""
+    count = links.shape[0]
+    if wanted == count:
+        return np.arange(count), csgraph.dijkstra(links, unweighted=True)
+    pivots, hops, nearest = np.zeros(wanted, np.int64), np.zeros((count, wanted)), np.full(count, np.inf)
+    tie_breaks = np.random.default_rng(0).random(count)
+    for place in range(wanted):
+        pivots[place] = np.argmax(nearest + tie_breaks)
+        hops[:, place] = csgraph.dijkstra(links, unweighted=True, indices=pivots[place])
+        nearest = np.minimum(nearest, hops[:, place])
+    return pivots, hops
+
+
+def _jitter(count: int) -> Floats:
+    return np.random.default_rng(0).normal(size=(count, 2))

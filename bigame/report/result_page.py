@@ -1,0 +1,36 @@
+"""One result as a web page, and in a notebook."""
+
+from typing import TYPE_CHECKING
+
+from bigame.report.page import chart_html, facts_html, paragraph, table_html
+from bigame.report.summary import advice, facts, headline
+
+if TYPE_CHECKING:
+    from bigame.core.result import Result
+
+
+def result_sections(result: "Result") -> list[tuple[str, str]]:
+    from bigame.report.result_plot import draw_bounds, result_views
+    from bigame.report.zoomable import zoomable
+
+    game, notices = result.instance, result._described().notices
+    sections = [(f"Interdiction report: {result.game}", _prose(result) + facts_html(facts(result)))]
+    if game is not None:
+        sections.append(("Drawing", zoomable(game, result_views(result, game))))
+    sections.append(("Plan", table_html(result.table()) or paragraph("Nothing is removed.")))
+    if any(step.best is not None or step.bound is not None for step in result.trace):
+        alt = "The best plan and the proven bound while the search ran"
+        sections.append(("Bounds over time", chart_html(lambda figure: draw_bounds(figure, result), alt)))
+    if notices:
+        sections.append(("Notices", "".join(map(paragraph, notices))))
+    return sections
+
+
+def notebook_html(result: "Result") -> str:
+    """The classes keep a notebook's MathJax away from labels with dollar signs."""
+    body = _prose(result) + table_html(result.table(), most=40) + facts_html(facts(result))
+    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def _prose(result: "Result") -> str:
+    return "".join(map(paragraph, [headline(result), *advice(result)]))

@@ -1,0 +1,97 @@
+"use strict";
+// Pans and zooms each drawing by changing its viewBox. Markers and names keep their size on the screen.
+for (const figure of document.querySelectorAll(".zoomable")) {
+  const svg = figure.querySelector(".canvas");
+  const home = svg.getAttribute("viewBox").split(" ").map(Number);
+  const names = JSON.parse(figure.querySelector("script")?.textContent ?? "[]");
+  let [x, y, width, height] = home;
+
+  const pixel = () => 1 / svg.getScreenCTM().a;
+  const pointAt = (clientX, clientY) => new DOMPoint(clientX, clientY).matrixTransform(svg.getScreenCTM().inverse());
+
+  // Names come in order of importance. One is left out if it is off the screen or would cover another.
+  const writeNames = () => {
+    const frame = svg.getBoundingClientRect();
+    const [low, high] = [pointAt(frame.left, frame.top), pointAt(frame.right, frame.bottom)];
+    const size = pixel();
+    const visible = names.filter(([a, b]) => a > low.x && a < high.x && b > low.y && b < high.y);
+    const wanted = visible.length <= 150 ? visible : visible.filter((name) => name[3]).slice(0, 150);
+    const written = [];
+    const texts = [];
+    for (const [a, b, name] of wanted) {
+      const half = (3.5 * name.length + 2) * size;
+      if (written.some(([c, d, other]) => Math.abs(a - c) < half + other && Math.abs(b - d) < 13 * size)) continue;
+      written.push([a, b, half]);
+      const text = document.createElementNS(svg.namespaceURI, "text");
+      text.setAttribute("transform", `translate(${a} ${b - 9 * size}) scale(${size})`);
+      text.textContent = name;
+      texts.push(text);
+    }
+    figure.querySelector(".names")?.replaceChildren(...texts);
+  };
+
+  const show = () => {
+    svg.setAttribute("viewBox", `${x} ${y} ${width} ${height}`);
+    svg.style.setProperty("--pixel", pixel());
+    writeNames();
+  };
+
+  const zoom = (factor, centre = { x: x + width / 2, y: y + height / 2 }) => {
+    const shrink = Math.min(Math.max(1 / factor, home[2] / 500 / width), (2 * home[2]) / width);
+    [x, y] = [centre.x + (x - centre.x) * shrink, centre.y + (y - centre.y) * shrink];
+    [width, height] = [width * shrink, height * shrink];
+    show();
+  };
+
+  const move = (right, down) => {
+    [x, y] = [x - right * pixel(), y - down * pixel()];
+    show();
+  };
+
+  const reset = () => {
+    [x, y, width, height] = home;
+    show();
+  };
+
+  svg.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), pointAt(event.clientX, event.clientY));
+  }, { passive: false });
+  svg.addEventListener("dblclick", (event) => zoom(2, pointAt(event.clientX, event.clientY)));
+
+  let grip = null;
+  svg.addEventListener("pointerdown", (event) => {
+    svg.setPointerCapture(event.pointerId);
+    grip = event;
+  });
+  svg.addEventListener("pointermove", (event) => {
+    if (grip?.pointerId !== event.pointerId) return;
+    move(event.clientX - grip.clientX, event.clientY - grip.clientY);
+    grip = event;
+  });
+  svg.addEventListener("lostpointercapture", () => { grip = null; });
+
+  const keys = {
+    "+": () => zoom(2), "-": () => zoom(0.5), 0: reset,
+    ArrowLeft: () => move(60, 0), ArrowRight: () => move(-60, 0), ArrowUp: () => move(0, 60), ArrowDown: () => move(0, -60),
+  };
+  svg.addEventListener("keydown", (event) => {
+    if (!(event.key in keys) || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    keys[event.key]();
+  });
+
+  for (const button of figure.querySelectorAll("[data-zoom]")) {
+    const factor = Number(button.dataset.zoom);
+    button.addEventListener("click", () => (factor ? zoom(factor) : reset()));
+  }
+  const switches = [...figure.querySelectorAll(".switch")];
+  for (const chosen of switches) {
+    chosen.addEventListener("click", () => figure.querySelectorAll(".view").forEach((view, place) => {
+      view.classList.toggle("off", switches[place] !== chosen);
+      switches[place].setAttribute("aria-pressed", switches[place] === chosen);
+    }));
+  }
+  addEventListener("resize", show);
+  show();
+}

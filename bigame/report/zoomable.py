@@ -1,0 +1,118 @@
+"""A drawing for a web page, as SVG. `zoom.js` pans it, zooms it, switches its views and writes the names."""
+
+import json
+
+import numpy as np
+
+from bigame.core.arrays import Floats
+from bigame.core.edges import EdgeLabels
+from bigame.core.game import Game
+from bigame.core.network_game import NetworkGame
+from bigame.report.drawing import draw_panels
+from bigame.report.figures import BLUE, GREY, INK, drawn
+from bigame.report.marks import LOOKS, Look
+from bigame.report.page import figure_address, paragraph, text
+from bigame.report.scene import Layer, Scene, Views
+from bigame.report.words import element_name
+
+_UNITS = 100_000  # across the drawing, so that whole numbers are precise enough
+_PIXELS = 700  # about its size on a screen
+_MOST_MARKERS = 500  # a larger layer is drawn as plain dots
+_SHAPES = {
+    "o": "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
+    "D": "M0-7 7 0 0 7-7 0z",
+    "s": "M-6-6H6V6H-6z",
+    "X": "M-4-8 0-4 4-8 8-4 4 0 8 4 4 8 0 4-4 8-8 4-4 0-8-4z",
+}
+
+
+def zoomable(game: Game, views: Views) -> str:
+    """The last view shows first."""
+    if not isinstance(game, NetworkGame):
+        figure = drawn(lambda figure: draw_panels(figure, game, views))
+        wide, high = (figure.get_size_inches() * 100).tolist()
+        picture = f'<image width="{wide}" height="{high}" href="{figure_address(figure)}"/>'
+        return _frame(f"0 0 {wide} {high}", picture, [], "")
+    scene = Scene(game, views)
+    margin, (wide, high) = _UNITS // 16, np.rint(scene.extent * _UNITS).astype(int).tolist()
+    box = f"{-margin} {-high - margin} {wide + 2 * margin} {high + 2 * margin}"
+    background = _path(_lines(scene.segments(scene.background)), GREY, 1.2 * scene.scale, scene.opacity)
+    groups = "".join(
+        f'<g class="view{"" if place == len(views) else " off"}">{_view(scene, layers)}</g>'
+        for place, layers in enumerate(scene.views.values(), start=1)
+    )
+    prominent, spots = dict.fromkeys(scene.prominent(), 1), _whole(scene.points)
+    order = prominent | dict.fromkeys(range(len(spots)))
+    names = [[*spots[vertex], scene.name(vertex), prominent.get(vertex, 0)] for vertex in order]
+    listing = json.dumps(names, separators=(",", ":")).replace("<", r"\u003c")  # no label can close the script
+    keys = {layer.role: _key(layer) for layers in scene.views.values() for layer in layers}
+    footer = (
+        f'<p class="legend">{"".join(keys.values())}</p>{paragraph(scene.caption) if scene.caption else ""}'
+        f'<script type="application/json">{listing}</script>'
+    )
+    return _frame(box, f'{background}{groups}<g class="names"></g>', list(views), footer)
+
+
+def _frame(box: str, content: str, titles: list[str], footer: str) -> str:
+    switches = "".join(
+        f'<button class="switch" aria-pressed="{str(place == len(titles)).lower()}">{text(title)}</button>'
+        for place, title in enumerate(titles, start=1)
+    )
+    return (
+        f'<figure class="zoomable"><div class="tools">{switches}<span>Scroll to zoom, drag to move.</span>'
+        '<button data-zoom="2" aria-label="Zoom in">+</button><button data-zoom="0.5" aria-label="Zoom out">&minus;'
+        '</button><button data-zoom="0">Reset</button></div>'
+        f'<svg class="canvas" viewBox="{box}" style="--pixel:{_UNITS / _PIXELS:.0f}" tabindex="0" role="img" '
+        f'aria-label="The plan and the follower\'s answer">{content}</svg>{footer}</figure>'
+    )
+
+
+def _view(scene: Scene, layers: list[Layer]) -> str:
+    lines, markers = [_path(_lines(scene.segments(scene.among(layers))), BLUE, 1, 0.4)], []
+    for layer in layers:
+        look, spots = LOOKS[layer.role], scene.spots(layer)
+        size = 1.3 if len(layer.edges) <= 80 else 1.3 * scene.scale
+        lines.append(_path(_lines(scene.segments(layer.edges)), look.colour, look.width * size, dashed=look.dashed))
+        if len(spots) > _MOST_MARKERS and not look.leader:
+            markers.append(_path(_dots(spots), look.colour, (5 + look.width) * scene.scale))
+            continue
+        network = scene.game.network
+        edges, noun = EdgeLabels(network), "arc" if network.directed else "edge"
+        tips = [element_name(network.labels[vertex], "vertex") for vertex in layer.vertices]
+        tips += [element_name(edges[edge], noun) for edge in layer.edges if look.leader]
+        markers += [
+            f'<g class="{layer.role}" transform="translate({x} {y})"><title>{text(f"{layer.legend}: {tip}")}</title>'
+            f"{_marker(look, 'marker')}</g>"
+            for (x, y), tip in zip(_whole(spots), tips, strict=True)
+        ]
+    vertices = _path(_dots(scene.points), "#555", 6 * scene.scale)
+    return "".join([*lines, vertices, _path(_dots(scene.points[list(scene.terminals)]), INK, 13), *markers])
+
+
+def _key(layer: Layer) -> str:
+    look, line = LOOKS[layer.role], len(layer.edges) > 0
+    stroke = _path("M-18 0H18", look.colour, 1.3 * look.width, dashed=look.dashed) if line else ""
+    marker = _marker(look, "key") if look.leader or not line else ""
+    return f'<span><svg viewBox="-22 -10 44 20">{stroke}{marker}</svg>{text(layer.legend)}</span>'
+
+
+def _marker(look: Look, kind: str) -> str:
+    return f'<path class="{kind}" d="{_SHAPES[look.marker]}" fill="{look.colour}" stroke="#fff"/>'
+
+
+def _path(steps: str, colour: str, width: float, opacity: float = 1, dashed: bool = False) -> str:
+    style = f'stroke="{colour}" stroke-width="{width:.2f}" stroke-opacity="{opacity:.2f}"'
+    return f'<path class="line{" dashed" if dashed else ""}" {style} d="{steps}"/>' if steps else ""
+
+
+def _lines(segments: Floats) -> str:
+    return "".join(f"M{x} {y} {far_x} {far_y}" for (x, y), (far_x, far_y) in _whole(segments))
+
+
+def _dots(spots: Floats) -> str:
+    return "".join(f"M{x} {y}h.1" for x, y in _whole(spots))
+
+
+def _whole(points: Floats) -> list:
+    """In SVG, y runs downwards."""
+    return np.rint(points * (_UNITS, -_UNITS)).astype(int).tolist()
