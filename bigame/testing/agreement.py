@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 from hypothesis import assume
+from hypothesis.strategies import SearchStrategy
 
 from bigame.core.errors import unknown_name
 from bigame.core.problem import Problem
-from bigame.core.registry import registered
+from bigame.core.registry import methods_for, registered
 from bigame.core.result import Result
 from bigame.core.run import Run
 from bigame.core.settings import Settings
 from bigame.core.solve import execute, prepared_method
 from bigame.testing.counterexample import for_all, names, require
 from bigame.testing.enumeration import SLACK, brute_force, same, within_limits
-from bigame.testing.strategies import Games, problems
+from bigame.testing.strategies import Games, game_class, problems
 
 _SETTINGS = {field.name for field in fields(Settings)}
 
@@ -26,16 +27,17 @@ def check_method(kind: Games, method: str, *, examples: int | None = None, **opt
 
     `options` are settings of `bigame.solve`, such as `backend` and `parameters`, or else go to `problems`.
     """
-    namesakes = [each for each in registered("methods") if each.name == method]
+    offered = registered("methods") if isinstance(kind, SearchStrategy) else methods_for(game_class(kind).name)
+    namesakes = [each for each in offered if each.name == method]
     if not namesakes:
-        raise unknown_name("method", method, sorted({each.name for each in registered("methods")}))
-    name = getattr(kind, "name", kind)
-    chosen = next((each for each in namesakes if name in each.games), namesakes[0])
+        raise unknown_name("method", method, sorted({each.name for each in offered}))
     settings = {option: options.pop(option) for option in _SETTINGS & set(options)}
-    accepts = chosen.accepts & set(options.pop("accepts", chosen.accepts))
+    accepts = {feature for each in namesakes for feature in each.accepts}
+    accepts &= set(options.pop("accepts", accepts))
 
     def agrees(problem: Problem, _: object) -> None:
-        assume(chosen.refuses(problem) is None)
+        chosen = next((each for each in namesakes if problem.game.name in each.games), namesakes[0])
+        assume(problem.features <= chosen.accepts and chosen.refuses(problem) is None)
         result = solve_problem(problem, method=method, **settings)
         allowed_gap = settings.get("gap", 0)
         near_enough = allowed_gap and result.gap is not None and result.gap <= allowed_gap + SLACK

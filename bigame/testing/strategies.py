@@ -56,7 +56,7 @@ def games(
     """
     if isinstance(kind, st.SearchStrategy):
         return kind.filter(lambda game: game.features <= set(accepts))
-    found = named("games", kind, "game") if isinstance(kind, str) else kind
+    found = game_class(kind)
     if not issubclass(found, NetworkGame):
         raise TypeError(f"{found.name} is not a NetworkGame. Give a hypothesis strategy that builds small instances.")
     return _network_games(found, accepts, max_vertices, max_edges, options)
@@ -80,6 +80,10 @@ def problems(draw: st.DrawFn, kind: Games, *, accepts: Collection[str] = Method.
     problem = Problem(game, budget, target, tuple(side_rows), fortified)
     assume(problem.features <= set(accepts))
     return problem
+
+
+def game_class(kind: str | type[Game]) -> type[Game]:
+    return named("games", kind, "game") if isinstance(kind, str) else kind
 
 
 def subsets(size: int, one_in: int) -> st.SearchStrategy[Mask]:
