@@ -22,7 +22,8 @@ class Leader:
 
     `x[e]` is element e's column, or -1 if it has none. If `priced`, as by default in the target version, the
     objective becomes the plan's cost. Otherwise the caller makes the model maximise the damage. Either way the
-    objective counts in multiples of `unit`, which is 1 for damage unless the caller changes it.
+    objective counts in multiples of `unit`, which is 1 for damage unless the caller changes it. A model that
+    counts damage only up to some `ceiling` sets that too.
     """
 
     def __init__(self, model: Model, run: Run, candidates: Mask | None = None, *, priced: bool | None = None) -> None:
@@ -38,7 +39,7 @@ class Leader:
         if problem.budget is not None:
             self._limits.append((problem.game.costs, problem.capacity))
         model.add(*(self._knapsack(amounts, limit) for amounts, limit in self._limits))
-        self.unit = 1.0
+        self.unit, self.ceiling = 1.0, math.inf
         if self.priced:
             self.unit = _unit(costs, max(min(run.allowance, costs.sum()), costs.max(initial=0)))
             model.objective[self._columns] = _in_units(costs, self.unit)
@@ -140,7 +141,9 @@ class Leader:
 
     def _tighten(self, bound: float) -> None:
         if math.isfinite(bound) and self.priced == (self.run.problem.budget is None):
-            self.run.tighten((bound - self.model.sign * 1.5 * self._margin(bound)) * self.unit)
+            safe = (bound - self.model.sign * 1.5 * self._margin(bound)) * self.unit
+            if safe < self.ceiling:
+                self.run.tighten(safe)
 
 
 def _unit(amounts: Floats, largest: float) -> float:

@@ -32,6 +32,7 @@ _WITH_LAZY_ROWS = {
     # These are for speed.
     "presolving/maxrestarts": 0,
     "separating/poolfreq": 1,
+    **{f"constraints/{kind}/sepafreq": 1 for kind in ("linear", "logicor", "setppc")},
     "separating/aggregation/freq": -1,
 }
 

@@ -2,9 +2,11 @@
 
 from bigame.core.hooks import hookimpl
 from bigame.core.method import Method
+from bigame.cover import Cover
+from bigame.methods.big_m import BigM
 from bigame.methods.brute_force import BruteForce
 
 
 @hookimpl
 def bigame_methods() -> list[Method]:
-    return [BruteForce()]
+    return [Cover(), BigM(), BruteForce()]

@@ -1,0 +1,7 @@
+"""Set-covering branch-and-cut for any game, after Wei and Walteros. Importing this loads no solver."""
+
+from bigame.cover.method import Cover
+from bigame.cover.search import Search
+from bigame.cover.vitality import basic_inequality, vital_components, vitality_inequality
+
+__all__ = ["Cover", "Search", "basic_inequality", "vital_components", "vitality_inequality"]

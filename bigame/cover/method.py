@@ -1,0 +1,58 @@
+"""Method `cover`, and the points at which a plugin's subclass puts in its own separators."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from bigame.core.arrays import Floats, Mask
+from bigame.core.game import Cut
+from bigame.core.method import Method
+from bigame.core.problem import Problem
+from bigame.core.run import Run
+from bigame.cover.heuristics import greedy, local_search
+from bigame.cover.master import Master
+from bigame.cover.packing import pack
+from bigame.cover.search import Search
+from bigame.cover.separation import fractional_cuts
+from bigame.cover.structures import PER_ROUND, sample
+
+_PATIENCE = 100
+
+
+class Cover(Method):
+    """A useful plan blocks every critical structure. A subclass's cuts need hold for useful plans only."""
+
+    name = "cover"
+    summary = "set-covering branch-and-cut over the follower's critical structures; for any game"
+    parameters: Mapping[str, tuple[str, ...]] = {"vitality": ("game", "oracle", "off")}
+    heuristics = True  # whether to add the engine's own first bound, greedy plans and local search
+
+    def begin(self, search: Search) -> None:
+        """Offer first plans, and add first cuts."""
+
+    def candidates(self, search: Search) -> Mask:
+        """Mark elements from which a useful plan can be made, if there is one. Asked again when `needed` changes."""
+        return search.game.relevant(search.problem, search.needed)
+
+    def integer_cuts(self, search: Search, plan: Mask) -> Iterable[Cut]:
+        """Return cuts that an allowed plan violates. If there are none, the engine asks the oracle."""
+        return sample(search, plan, PER_ROUND)
+
+    def fractional_cuts(self, search: Search, point: Floats, depth: int) -> Iterable[Cut]:
+        """Return cuts that a fractional point violates, at this depth of the search tree."""
+        return fractional_cuts(search, point, depth)
+
+    def solve(self, problem: Problem, run: Run) -> bool:
+        search = Search(run, self.candidates)
+        self.begin(search)
+        if self.heuristics:
+            greedy(search)
+            pack(search)
+            start = np.zeros(len(problem.removable), np.bool_) if run.plan is None else run.plan > 0
+            local_search(search, start, _PATIENCE)
+        if not Master(self, search).solve():
+            return False
+        if search.needed == run.needed:
+            return True
+        run.tighten(search.to_beat)  # the search passed over plans within the allowed gap
+        return run.proven

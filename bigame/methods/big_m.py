@@ -1,0 +1,67 @@
+"""Formulation (2) of Wei and Walteros: the damage is at most each structure's, plus a big M if it is blocked."""
+
+import math
+
+import numpy as np
+
+from bigame.backends import Leader, Model, Row
+from bigame.core.arrays import Floats
+from bigame.core.game import Response
+from bigame.core.method import Method
+from bigame.core.problem import Problem
+from bigame.core.run import Run
+from bigame.cover.heuristics import greedy
+from bigame.cover.packing import pack
+from bigame.cover.search import Search
+
+_MOST_UNITS = 1e4
+
+
+class BigM(Method):
+    name = "big-m"
+    summary = "maximises the damage under lazy big-M rows; for any game"
+    priority = -10
+    accepts = Method.accepts - {"target"}
+
+    def solve(self, problem: Problem, run: Run) -> bool:
+        search = Search(run, lambda _: problem.removable)
+        greedy(search)
+        pack(search)
+        baseline = problem.game.damage(problem.respond(np.zeros_like(problem.removable)))
+        structures: list[Response] = []
+        while not run.should_stop():
+            # M is the distance to a ceiling. Without a bound that is a guess, raised whenever a plan reaches it.
+            reach = max(run.needed - baseline, 0.1 * abs(baseline))
+            ceiling = problem.game.above(run.bound) if run.bound < math.inf else run.needed + reach
+            if _solve_below(ceiling, run, structures) and run.needed <= ceiling:
+                return True
+        return run.proven
+
+
+def _solve_below(ceiling: float, run: Run, structures: list[Response]) -> bool:
+    """Maximise the damage, counting no more than `ceiling`."""
+    game, floor = run.problem.game, run.damage
+    model = Model(maximise=True)
+    leader = Leader(model, run)
+    leader.ceiling, leader.unit = ceiling, max(game.weight_step, (ceiling - floor) / _MOST_UNITS)
+    model.offset = floor / leader.unit
+    top = (ceiling - floor) / leader.unit
+    gain = model.variables(upper=top, objective=1)
+
+    def row(response: Response) -> Row:
+        survived = min(top, max(0.0, game.damage(response) - floor) / leader.unit)
+        columns = np.append(leader.x[response.witness], gain)
+        return Row(columns, np.append(np.full(len(response.witness), survived - top), 1), upper=survived)
+
+    def lazy(point: Floats) -> list[Row]:
+        plan = leader.plan(point)
+        response = game.respond(plan)
+        run.offer(plan, game.damage(response))
+        if response is None:
+            return []
+        run.counters["cuts"] += 1
+        structures.append(response)
+        return [row(response)]
+
+    model.add(*map(row, structures))
+    return leader.solve(lazy=lazy, stop=lambda: run.needed > ceiling)
