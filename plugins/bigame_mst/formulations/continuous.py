@@ -1,0 +1,60 @@
+"""The continuous version: the tree's weight is concave in the levels, so a linear program is exact."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bigame.backends import LinearProgram, Row
+from bigame.plugin import Floats, InputError, Problem, Run
+from bigame_mst.formulations.master import Master
+
+
+def require_increases(problem: Problem) -> None:
+    if problem.continuous and "partial" not in problem.features:
+        raise InputError("--continuous raises edges part of the way. Say how far they can go with --increase.")
+
+
+def solve_levels(master: Master, separate: Callable[[Floats], list[Row]] | None = None) -> bool:
+    """Solve the master's relaxation, adding the rows that `separate` finds until it finds none."""
+    run, leader = master.run, master.leader
+    program = LinearProgram(master.model, run)
+    while (solution := program.solve()).status == "optimal":
+        levels = _within_limits(run.problem, leader.levels(solution.point))
+        rows = separate(solution.point) if separate else []
+        if not rows:
+            return _offer_optimum(run, levels)
+        run.offer(levels)
+        run.tighten(solution.value * leader.unit)
+        program.add_rows(rows)
+    return solution.status == "infeasible"
+
+
+def _within_limits(problem: Problem, levels: Floats) -> Floats:
+    """Take back what a solver's tolerance overspends."""
+    levels = np.where(levels > 1e-12, levels, 0)
+    budget = [] if problem.budget is None else [(problem.game.costs, problem.budget)]
+    for amounts, limit in (*budget, *problem.side_rows):
+        if (used := amounts @ levels) > limit:
+            levels[amounts > 0] *= limit / used
+    return levels
+
+
+def _offer_optimum(run: Run, levels: Floats) -> bool:
+    """Make up for a target that rounding just misses, and leave out the edges that add nothing."""
+    problem, game = run.problem, run.problem.game
+
+    def damage(plan: Floats) -> float:
+        return game.damage(problem.respond(plan))
+
+    if problem.budget is None:
+        attempts = (np.minimum(levels * (1 + more), 1) for more in (0, 1e-13, 1e-11, 1e-9, 1e-7))
+        levels = next((plan for plan in attempts if damage(plan) >= problem.goal), levels)
+    needed = problem.goal if problem.budget is None else damage(levels)
+    if damage(levels) < needed or not problem.admits(levels):
+        return False
+    for edge in np.flatnonzero(levels).tolist():
+        level, levels[edge] = levels[edge], 0
+        if run.should_stop() or damage(levels) < needed:
+            levels[edge] = level
+    run.offer(levels)
+    return True
