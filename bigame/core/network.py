@@ -19,6 +19,7 @@ Place = Callable[[int], str]  # says where a row stands in the input
 _EARTH_RADIUS = 6371.0088  # km, the mean
 _YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
 _NO = {"0", "0.0", "0,0", "false", "no", "n", "", "none", "nan", "falsch", "nein", "faux", "non"}
+_NO_WEIGHTS = {"id", "key", "name", "label", "x", "y", "lon", "lat", "longitude", "latitude"}
 _SPELLINGS = {
     mark: re.compile(
         rf"[-+]?([1-9]\d{{0,2}}([{group} '\u2019\xa0\u202f\u2009]\d{{3}})+|\d*)(\{mark}\d*)?([eE][-+]?\d+)?"
@@ -76,7 +77,11 @@ class Network:
         if weight is None:
             columns = self._columns(weighs)
             taken = {find_column(each, columns) for each in used}
-            spare = [name for name in columns if name not in taken and _may_weigh(name, columns[name])]
+            spare = [
+                name
+                for name in columns
+                if name not in taken and fold(name) not in _NO_WEIGHTS and mostly_numbers(columns[name])
+            ]
             if weighs == "edges" and self.coordinates is not None and self._derives(weighs, "distance"):
                 spare.append("distance")
             if spare:
@@ -188,9 +193,10 @@ def as_numbers(cells: np.ndarray, column: str, place: Place, decimal: str | None
 
     Where both fit, as in 1,234 or 1.234, `decimal` settles it. None trusts a point but not a comma, "" trusts neither.
     """
-    if cells.dtype.kind in "biuf" or (decimal in (None, ".") and cells.dtype.kind in "OTU"):
+    pointless = cells.dtype.kind == "T" and decimal in (",", "") and (np.strings.find(cells, ".") < 0).all()
+    if pointless or cells.dtype.kind in "biuf" or (decimal in (None, ".") and cells.dtype.kind in "OTU"):
         with suppress(TypeError, ValueError, OverflowError):
-            return cells.astype(np.float64)
+            return (np.strings.replace(cells, ",", ".") if pointless and decimal else cells).astype(np.float64)
     items = cells.tolist()
     by_point, by_comma = (np.array([as_number(cell, mark) for cell in items], np.float64) for mark in ".,")
     point_misses, comma_misses = np.isnan(by_point).sum(), np.isnan(by_comma).sum()
@@ -227,8 +233,6 @@ def as_flags(cells: np.ndarray, column: str, place: Place) -> Mask:
     return np.array([word in _YES for word in words], dtype=np.bool_)
 
 
-def _may_weigh(name: str, cells: np.ndarray) -> bool:
-    if fold(name) in ("id", "key", "name", "label", "x", "y", "lon", "lat", "longitude", "latitude"):
-        return False
-    sample = cells[:50].tolist()
+def mostly_numbers(cells: np.ndarray) -> bool:
+    sample = [cell for cell in cells[:200].tolist() if cell is not None and not (isinstance(cell, str) and not cell)]
     return 2 * sum(map(is_number, sample)) > len(sample)

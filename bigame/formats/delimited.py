@@ -35,11 +35,13 @@ def choose_delimiter(source: Source, given: str | None, skip: int) -> tuple[str,
     shares = {mark: _evenness([line.count(mark) for line in bare]) for mark in "\t;|,"}
     best = max(shares, key=shares.__getitem__)
     spaced = _evenness([len(line.split()) - 1 for line in bare])
-    if source.suffix in (".csv", ".tsv") and shares[best] >= 0.5:
-        return best, skip
     decimal_commas = best == "," and all(re.fullmatch(r"[^,]*(\s[-+]?\d+,\d+)*\s*", line[:999]) for line in bare)
+    if source.suffix in (".csv", ".tsv") and shares[best] >= (1 if decimal_commas else 0.5):
+        return best, skip
     aligned = best == "\t" and any("\t\t" in line.strip() or line.startswith("\t") for line in bare)
-    return " " if spaced > shares[best] or (spaced and (decimal_commas or (aligned and spaced == 1))) else best, skip
+    if spaced > shares[best] or (spaced and decimal_commas) or (aligned and spaced == 1):
+        return " ", skip
+    return best, skip
 
 
 def split(source: Source, delimiter: str, skip: int) -> Iterator[Chunk]:

@@ -1,12 +1,17 @@
-"""What plain lists of edges put above their rows: a line of sizes, and comments that give the direction."""
+"""What plain lists of edges add to a table: a line of sizes, comments that give the direction, and dicts."""
 
+import ast
 import re
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from bigame.core.network import Network
+from bigame.formats.labels import as_typed
 from bigame.formats.limits import check_limit
+from bigame.formats.lines import Lines
+from bigame.formats.records import Records
 from bigame.formats.source import Source
 from bigame.formats.table import Table, first_row, with_rows
 
@@ -17,6 +22,30 @@ def declared_direction(source: Source) -> bool | None:
         return None
     found = re.search(r"(?im)^[%#] *(a?sym|(?:un)?directed graph)\b", source.text[:2000])
     return found[1].lower() in ("asym", "directed graph") if found else None
+
+
+def has_attribute_dicts(source: Source) -> bool:
+    """networkx writes its edge lists as `u v {'weight': 2}`."""
+    return not source.is_workbook and bool(
+        re.match(r"(?:#.*\n|\s)*+[^\s,;]+[ \t]+\S+[ \t]+\{['}]", source.text[:10_000])
+    )
+
+
+def read_attribute_dicts(source: Source) -> Network:
+    lines, records = Lines.of(source, ("#",)), Records(source.name)
+    for row, (line, text) in enumerate(lines):
+        try:
+            tail, head, rest = text.split(None, 2)
+            with warnings.catch_warnings(action="ignore"):
+                attributes = ast.literal_eval(rest) if len(rest) < 100_000 else None
+        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+            attributes = None
+        if not isinstance(attributes, dict):
+            raise lines.unexpected(row, "two vertices and a dict of plain values")
+        records.vertices.update({tail: {}, head: {}})
+        records.add_edge(tail, head, attributes, False, line)
+    network = records.network(False)
+    return replace(network, labels=as_typed([str(label) for label in network.labels]))
 
 
 def without_size_line(source: Source, grid: Table) -> tuple[Table, int | None]:
@@ -31,6 +60,8 @@ def without_size_line(source: Source, grid: Table) -> tuple[Table, int | None]:
     vertices, edges = (sizes[1], sizes[2] if sizes[0] == sizes[1] else sizes[0]) if len(sizes) == 3 else sizes
     filled = {name: cells for name, cells in body.columns.items() if (cells != "").any()}
     other_width = len(filled) != len(words)
+    if len(filled) < 2:
+        return grid, None
     if not other_width and edges != len(body) and sizes != [vertices, vertices]:
         return grid, None
     try:

@@ -8,10 +8,16 @@ from typing import Any
 import numpy as np
 
 from bigame.core.errors import InputError
-from bigame.core.network import Network, find_column, fold, is_number
-from bigame.formats.edge_list import declared_direction, with_declared_vertices, without_size_line
+from bigame.core.network import Network, find_column, fold, is_number, mostly_numbers
+from bigame.formats.edge_list import (
+    declared_direction,
+    has_attribute_dicts,
+    read_attribute_dicts,
+    with_declared_vertices,
+    without_size_line,
+)
 from bigame.formats.grid import read_grid
-from bigame.formats.labels import lookalike_notices, number_ends
+from bigame.formats.labels import number_ends
 from bigame.formats.matrix_table import is_matrix, read_matrix
 from bigame.formats.names import IDENTIFIERS, ONE_WAY, coordinate_columns, end_columns
 from bigame.formats.pairs import all_pairs, two_way_pairs, with_direction
@@ -30,21 +36,20 @@ def read(
     header: bool | None = None,
     **splitting: Any,
 ) -> Network:
+    direction = declared_direction(source) if directed is None else directed
+    if has_attribute_dicts(source) and not splitting and ends is None and header is None:
+        return with_direction(read_attribute_dicts(source), direction)
     grid = read_grid(source, **splitting)
     if layout == "matrix" or (layout is None and ends is None and is_matrix(grid)):
         return read_matrix(grid, directed)
+    if len(grid.names) < 2:
+        raise _one_column(grid)
     size = None
     if header is None and source.suffix != ".csv" and not source.is_workbook:
         grid, size = without_size_line(source, grid)
-    if header is None:
-        header = True if _has_header(grid, ends) else None
-    table = with_header(grid, False if header is None else header)
-    if not header:
-        table = _without_names(table, ends, told=header is False)
-        ends = ends or ("column1", "column2")
-    network = from_table(table, ends, declared_direction(source) if directed is None else directed)
-    if not header and list(network.edge_columns)[:1] == ["column3"] and is_number(table.columns["column3"][0]):
-        network = replace(network, weight_column="column3")
+    if size is None and (_has_header(grid, ends) if header is None else header):
+        return from_table(with_header(grid, True), ends, direction)
+    network = _headless(grid, ends, direction, told=header is not None or size is not None)
     return network if size is None else with_declared_vertices(network, size)
 
 
@@ -54,7 +59,7 @@ def from_table(table: Table, ends: Ends = None, directed: bool | None = None) ->
     if ends is None and not end_columns(table.names) and coordinate_columns(table.names):
         return _complete(table)
     named, notices = _choose_ends(table, ends)
-    labels, tails, heads = number_ends(table, named)
+    labels, tails, heads, remarks = number_ends(table, named)
     columns = {name: cells for name, cells in table.columns.items() if name not in named}
     network = Network(
         labels,
@@ -63,7 +68,7 @@ def from_table(table: Table, ends: Ends = None, directed: bool | None = None) ->
         edge_columns=columns,
         origin=table.origin,
         lines=table.lines,
-        notices=(*table.notices, *notices, *lookalike_notices(labels)),
+        notices=(*table.notices, *notices, *remarks),
         decimals={"edges": table.decimal},
     )
     if directed is None and (kind := find_column("type", columns)):  # Gephi's column
@@ -89,39 +94,36 @@ def _listed(ends: str | Sequence[str]) -> list[str]:
 
 
 def _has_header(grid: Table, ends: Ends) -> bool:
-    names = first_row(grid)
-    below = [cells[1:200].tolist() for cells in grid.columns.values()]
-    numeric = [name for name in names if is_number(name)]
-    by_number = ends is not None and all(re.fullmatch(r"(column)?\d+", fold(name)) for name in _listed(ends))
-    if ends is not None and not by_number:
+    names, columns = first_row(grid), [cells[1:] for cells in grid.columns.values()]
+    numeric = any(map(is_number, names))
+    if ends is not None and not all(re.fullmatch(r"(column)?\d+", fold(name)) for name in _listed(ends)):
         return not numeric or all(find_column(name, names) for name in _listed(ends))
-    # A header does not name a vertex, although vertices may well be called u and v, or source and target.
-    recurs = any(name in cells and cells[cells.index(name)] for name in names[:2] for cells in below[:2])
     pairs = end_columns(names)
-    if pairs and not (numeric and (recurs or len(pairs[0][0]) == 1)):
+    if numeric and not pairs:
+        return False
+    over_numbers = any(name and mostly_numbers(cells) for name, cells in zip(names, columns, strict=True))
+    if pairs and over_numbers and not numeric:
         return True
+    # A header does not name vertices, although vertices may well be called node1 and node2, or source and target.
+    other = (columns[0] != names[0]) | (columns[1] != names[1])
+    recurs = any(name and (other & (cells == name)).any() for name in names[:2] for cells in columns[:2])
     if numeric:
-        return False
-    if any(name and 2 * sum(map(is_number, cells)) > len(cells) for name, cells in zip(names, below, strict=True)):
-        return True
-    ends_below = [cells[1:] for cells in list(grid.columns.values())[:2]]
-    if len(grid) == 1 or any((cells == name).any() for name in names[:2] for cells in ends_below):
-        return False
+        return not recurs and len(pairs[0][0]) > 1
+    if recurs != bool(pairs or over_numbers) or len(grid) == 1:
+        return bool(pairs or over_numbers)
     raise InputError(
         f"{grid.place(0)}: {', '.join(names)[:80]!r} may be the header or the first edge. Give --header or --no-header."
     )
 
 
-def _without_names(table: Table, ends: Ends, told: bool) -> Table:
-    if len(table.names) < 2:
-        raise _one_column(table)
-    if told:
-        return table
-    notice = f"There is no header (else give --header): the columns are column1 to column{len(table.names)}"
+def _headless(table: Table, ends: Ends, directed: bool | None, told: bool) -> Network:
+    network = from_table(table, ends or ("column1", "column2"), directed)
+    notice = f"There is no header{'' if told else ' (else give --header)'}, so the columns go by their numbers."
     if ends is None:
-        weighed = len(table.names) > 2 and is_number(table.columns["column3"][0])
-        notice += ", of which the first two are the ends" + (" and the third is the weight" if weighed else "")
-    return replace(table, notices=(*table.notices, f"{notice}."))
+        notice += " The first two are the ends."
+    if list(network.edge_columns)[:1] == ["column3"] and mostly_numbers(table.columns["column3"]):
+        return replace(network, weight_column="column3").with_notices(f"{notice} The third is the weight.")
+    return network if told else network.with_notices(notice)
 
 
 def _choose_ends(table: Table, ends: Ends) -> tuple[tuple[str, str], list[str]]:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -99,7 +100,7 @@ def _rows(source: Source, sheet: Any) -> Iterator[list[str]]:
 def _text(cell: Any) -> str:
     value = cell.value
     if value is None or isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
+        return "" if value is None else unicodedata.normalize("NFC", str(value))
     if value == int(value) and abs(value) < 1e15:
         digits = cell.number_format
         return str(int(value)).zfill(0 if digits.strip("0") else len(digits))  # 7 shown as 007

@@ -18,6 +18,7 @@ from bigame.formats.table import Table, decimal_mark
 
 _TEXT = np.dtypes.StringDType()
 _SAMPLE = 200
+_MOST_PADDING = 2**21  # cells that the size of the file does not account for
 
 
 def read_grid(
@@ -81,21 +82,17 @@ def _start(rows: list[list[str]]) -> int:
     filled = [_filled(row) for row in rows]
     remarks = [row[0].lstrip().startswith(("#", "%")) for row in rows]
     usual = max(Counter(filled).items(), key=lambda pair: pair[::-1])[0]
+    wordy = [not any(map(is_number, row)) for row in rows[:40]]
     for index, row in enumerate(rows[:30]):
-        wordy = not any(map(is_number, row))
-        if (
-            wordy
-            and end_columns([cell for cell in row if len(cell.strip()) > 1 or not index])
-            and filled[index] >= usual - 1
-        ):
-            return index
-        if filled[index] >= max(usual, 2) and not remarks[index]:
-            # Shorter rows above data may be data too, and those above a header are not.
-            headed = wordy and any(is_number(cell) for below in rows[index + 1 : index + 9] for cell in below)
-            if headed and not any(end_columns(above) for above in rows[:index]):
+        if wordy[index] and filled[index] >= usual - 1 and (pairs := end_columns(row)):
+            # Among words only, vertices called u and v or source and target could pass for a header.
+            unique = len(pairs[0][0].strip()) > 1 and sum(name in other for name in pairs[0] for other in rows) == 2
+            if unique or not index or all(wordy[:index]) != all(wordy):
                 return index
-            if filled[index] == 2 and wordy and index + 1 < len(rows) and end_columns(rows[index + 1]):
-                continue
+    for index in range(min(len(rows), 30)):
+        if filled[index] >= max(usual, 2) and not remarks[index]:
+            if wordy[index] and not all(wordy[index:]):  # shorter rows above a header are no data
+                return index
             break
     for index, count in enumerate(filled):
         if count >= min(usual, 2) and not (remarks[index] and (count != usual or " " in rows[index][0].strip())):
@@ -110,7 +107,7 @@ def _evident_decimal(source: Source, rows: list[list[str]], delimiter: str | Non
     commas = any(math.isnan(point) and not math.isnan(comma) for point, comma, _ in readings)
     if delimiter == ";" and not points:
         commas = any("," in cell and not math.isnan(comma) for _, comma, cell in readings)
-    if commas and not points:
+    if commas and not points and delimiter != ",":  # between commas, a quoted "1,2" may well be a list
         source.notices.append(f"{source.name} is read with decimal commas.")
         return ","
     if points and not commas:
@@ -123,15 +120,20 @@ def _gather(source: Source, chunks: Iterator[Chunk], width: int) -> tuple[list[n
     numbers, count = [], 0
     odd: dict[str, list[int]] = {}  # for each kind of odd row, how many there are and the line of the first
     for rows, lines in chunks:
+        if not any(rows):
+            continue
+        count += len(rows) - rows.count([])
+        check_limit("cells", count * width, source.name)
+        if count * width > _MOST_PADDING + (100 if source.is_workbook else 2) * len(source.data):
+            raise source.error(f"its rows are far shorter than its {width:,} columns. Delete the unused columns.")
         if set(map(len, rows)) != {width}:
             rows, lines = _squared(source, rows, lines, width, odd)
-        count += len(rows)
-        check_limit("cells", count * width, source.name)
         for part, cells in zip(parts, zip(*rows, strict=True), strict=False):
             part.append(np.array(list(map(str.strip, cells)), _TEXT))
         numbers.append(lines)
     source.notices += [f"{kind}: {total}, the first at {source.place(line)}." for kind, (total, line) in odd.items()]
-    columns, used = [], np.zeros(count, np.bool_)
+    lines = np.concatenate(numbers)
+    columns, used = [], np.zeros(len(lines), np.bool_)
     for part in parts:
         cells = np.concatenate(part) if part else np.empty(0, _TEXT)
         part.clear()
@@ -140,7 +142,6 @@ def _gather(source: Source, chunks: Iterator[Chunk], width: int) -> tuple[list[n
             used |= filled
     if not columns:
         raise source.error("it has only comments. Name a file that holds the data.")
-    lines = np.concatenate(numbers)
     return (columns, lines) if used.all() else ([cells[used] for cells in columns], lines[used])
 
 

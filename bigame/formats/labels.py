@@ -17,8 +17,8 @@ _BLOCK = 2**14
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 
 
-def number_ends(table: Table, ends: tuple[str, str]) -> tuple[list[Any], Ints, Ints]:
-    """Return the labels in the order in which they first occur, and the two ends of each row."""
+def number_ends(table: Table, ends: tuple[str, str]) -> tuple[list[Any], Ints, Ints, list[str]]:
+    """Return the labels in the order in which they first occur, the two ends of each row, and any notices."""
     indices: dict[Any, int] = defaultdict(count().__next__)
     numbers = np.empty(2 * len(table), np.int64)
     for start in range(0, len(table), _BLOCK):
@@ -35,11 +35,18 @@ def number_ends(table: Table, ends: tuple[str, str]) -> tuple[list[Any], Ints, I
         raise InputError(
             f"{table.place(row)}: {ends[side]} is empty. Name both ends of the edge, or delete the row if it is none."
         )
+    notices = []
     if table.lines is not None:
         labels = as_typed(labels)
+        if labels and isinstance(labels[0], str) and all(_WHOLE.fullmatch(each.removesuffix(".0")) for each in labels):
+            # A program that turns one column into floats would otherwise split every vertex in two.
+            notices.append("The vertices are whole numbers, so those written like 1.0 are read as 1.")
+            whole: dict[int, int] = defaultdict(count().__next__)
+            numbers = np.array([whole[int(label.removesuffix(".0"))] for label in labels])[numbers]
+            labels = list(whole)
     elif all(isinstance(label, float) and label.is_integer() for label in labels):
         labels = [int(label) for label in labels]
-    return labels, numbers[::2].copy(), numbers[1::2].copy()
+    return labels, numbers[::2].copy(), numbers[1::2].copy(), notices + _lookalikes(labels)
 
 
 def as_typed(labels: list[str]) -> list[Any]:
@@ -47,12 +54,12 @@ def as_typed(labels: list[str]) -> list[Any]:
     return list(map(int, labels)) if all(map(_WHOLE.fullmatch, labels)) else labels
 
 
-def lookalike_notices(labels: Sequence[Hashable]) -> list[str]:
+def _lookalikes(labels: Sequence[Hashable]) -> list[str]:
     """Point out labels that may be two spellings of one vertex."""
     seen: dict[str, str] = {}
     for label in labels:
         if isinstance(label, str):
-            key = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".0")
+            key = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".0").rstrip(".")
             if (other := seen.setdefault(key, label)) != label:
                 return [f"Labels are taken as typed, so {other!r} and {label!r} are two vertices."]
     return []

@@ -26,7 +26,7 @@ def read_matrix(grid: Table, directed: bool | None) -> Network:
     top, columns = first_row(grid), list(grid.columns.values())
     labelled = len(top) == len(grid) and _is_labelled(grid) and not is_number(top[0])
     headed = labelled or len(grid) == len(top) + 1
-    if len(grid) - headed != len(top) - labelled:
+    if len(grid) - headed != len(top) - labelled or len(top) < 2:
         raise InputError(
             f"{grid.origin}: a matrix must be square, but it has {len(grid)} rows and {len(top)} columns. "
             "Correct it, or give --layout edges."
@@ -40,7 +40,11 @@ def read_matrix(grid: Table, directed: bool | None) -> Network:
     matrix[given] = finite_numbers(
         cells[given], "an entry", lambda index: grid.place(given[index] // len(labels) + headed), grid.decimal
     )
-    return from_matrix(labels, matrix.reshape(len(labels), -1), directed)
+    matrix = matrix.reshape(len(labels), -1)
+    if not directed and not (np.triu(matrix, 1).any() and np.tril(matrix, -1).any()):
+        notice = "Only one triangle is filled, so the matrix is read as undirected (else give --directed)."
+        return from_matrix(labels, matrix + matrix.T - np.diag(matrix.diagonal()), False).with_notices(notice)
+    return from_matrix(labels, matrix, directed)
 
 
 def _is_labelled(grid: Table) -> bool:

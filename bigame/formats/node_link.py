@@ -30,7 +30,7 @@ def read(source: Source, directed: bool | None = None) -> Network:
         raise source.error(f'"directed" is {str(declared)[:40]!r}. Write true or false.')
     if nodes is None:
         try:
-            return from_rows(links, declared if directed is None else directed)
+            return from_rows(links, declared if directed is None else directed, layout="edges")
         except InputError as error:
             raise source.error(str(error)) from None
     if not isinstance(nodes, list) or not all(isinstance(link, dict) for link in links):

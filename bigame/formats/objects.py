@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -96,13 +97,14 @@ def _check_square(matrix: Any) -> None:
 def _from_columns(
     data: Any, directed: bool | None = None, ends: Ends = None, decimal: str | None = None, layout: str | None = None
 ) -> Network:
-    index = getattr(data, "index", None)
-    if hasattr(data, "columns") and index is not None:
-        same_labels = len(index) == len(data.columns) and list(index) == list(data.columns)
-        if layout == "matrix" or (layout is None and ends is None and same_labels):
-            network = _from_array(data.to_numpy(), directed, "matrix" if layout or index.dtype.kind != "i" else None)
-            square = layout or index.dtype.kind != "i" or _is_matrix(data.to_numpy())
-            return replace(network, labels=list(data.columns), origin="the table") if square else network
+    if hasattr(data, "columns") and hasattr(data, "index") and ends is None and layout != "edges":
+        same_labels = len(data.index) == len(data.columns) and list(data.index) == list(data.columns)
+        if same_labels and not layout and list(data.columns) == list(range(len(data.columns))):
+            return _from_array(data.to_numpy(), directed)  # pandas' own numbering says nothing
+        if same_labels or layout:
+            return replace(
+                _from_array(data.to_numpy(), directed, "matrix"), labels=list(data.columns), origin="the table"
+            )
     if layout == "matrix":
         raise InputError('layout="matrix" needs an array or a pandas table. Leave it out.')
     return from_table(from_columns(data, decimal), ends, directed)
@@ -116,7 +118,8 @@ def from_rows(
         return _from_columns(rows, directed, ends)
     if not all(isinstance(row, tuple | list | np.ndarray) and len(row) == len(rows[0]) for row in rows) or ends:
         raise InputError("Give every edge in the same form: (u, v), (u, v, weight) or (u, v, weight, cost), no `ends`.")
-    if layout == "matrix":
+    numeric = len(rows) == len(rows[0]) and all(isinstance(cell, Real) for row in rows for cell in row)
+    if layout == "matrix" or (numeric and layout is None and not isinstance(rows[0], tuple)):
         return _from_array(np.array(rows), directed, layout)
     if all(len(row) == 3 and isinstance(row[2], Mapping) for row in rows):  # as from `graph.edges(data=True)`
         return _from_columns([{**row[2], "from": row[0], "to": row[1]} for row in rows], directed, _COLUMNS[:2])

@@ -21,8 +21,6 @@ def from_entries(
 ) -> Network:
     """Build the network of a square matrix from its entries. It is undirected if the matrix is symmetric."""
     network = Network(labels, rows.astype(np.int64), columns.astype(np.int64), True, {"weight": values})
-    if directed is None and ((rows <= columns).all() or (rows >= columns).all()):
-        return replace(network, directed=False).with_notices("The matrix has one triangle, and is read as undirected.")
     if not directed and not len(unmirrored(network)):
         return replace(network.with_edges(np.flatnonzero(rows <= columns)), directed=False)
     return (

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import unicodedata
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
@@ -56,6 +57,9 @@ class Source:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if not text or text.isspace():
             raise self.error("it is empty. Name a file that holds the data.")
+        if not unicodedata.is_normalized("NFC", text):  # one name must not have two spellings that look alike
+            self.notices.append(f"Separate accents in {self.name} are joined to their letters.")
+            text = unicodedata.normalize("NFC", text)
         return text
 
     @property
