@@ -1,0 +1,287 @@
+"""Exact clique search: branch-and-bound on bitsets, with colouring bounds sharpened by unit propagation.
+
+Each vertex is the root of one subproblem, on its lower neighbours. In degeneracy order these are few, so memory is
+linear in the links. `words` is a tuple whose length is the number of words in a bitset: as a constant of the
+compiled code it unrolls the inner loops.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from bigame.plugin import Floats, Ints, kernel
+from bigame_cliques.graph import Graph, weigh
+
+Words = tuple[int, ...]
+_WORTH_THREADS = 80  # vertices in the largest subproblem
+_PER_ROOT = 4  # cliques of one root are alike, and a varied batch makes better rows
+
+
+class Space(NamedTuple):
+    """The arrays of one subproblem. Those of two dimensions hold a bitset in each row."""
+
+    vertices: Ints
+    weights: Floats
+    apart: Ints  # the non-neighbours of each vertex
+    candidates: Ints  # by depth
+    branches: Ints  # by depth: the candidates that the bound does not cover
+    chosen: Ints  # by depth
+    reached: Floats  # by depth
+    classes: Ints  # independent sets
+    shares: Floats  # what each class adds to the bound
+    uncovered: Floats  # the part of each vertex's weight that no class covers
+    waiting: Ints  # the classes that have forced no vertex yet
+    trail: Ints  # the classes that have
+    excluded: Ints  # the vertices that each step of the trail ruled out
+    scratch: Ints
+
+
+class Tally(NamedTuple):
+    """What one thread has found and done."""
+
+    found: Ints  # the cliques above the ceiling; before the first of them, the heaviest so far
+    counts: Ints  # cliques above the ceiling, nodes, and the most nodes allowed
+    bounds: Floats  # the floor and the ceiling, shared by all threads
+    floor: Floats  # this thread's own, since a race can lower the shared one
+    stop_flag: np.ndarray
+
+
+def exact_search(
+    graph: Graph, bounds: tuple[float, float], quota: int, nodes: float, stop_flag: np.ndarray, threads: int
+) -> tuple[Ints, bool]:
+    """Look for cliques heavier than a floor, which rises with each find, but not beyond a ceiling.
+
+    Return up to `quota` cliques above the ceiling or, if there is none, the heaviest above the first floor: one a
+    row, padded with -1. Also say whether the search was complete.
+    """
+    owners = np.repeat(np.arange(graph.size), np.diff(graph.start))
+    most = int(np.bincount(owners[graph.neighbours < owners], minlength=1).max())
+    words = (0,) * (3 << max(0, (most - 1) // 192).bit_length())
+    shared, threads = np.array(bounds, np.float64), threads if most >= _WORTH_THREADS else 1
+
+    def search(first: int) -> Tally:
+        counts = np.array([0, 0, min(nodes, 2**61) // threads], np.int64)
+        tally = Tally(np.full((quota, most + 2), -1), counts, shared, np.array([bounds[0]], np.float64), stop_flag)
+        _search_roots(graph, first, threads, _space(most + 2, len(words)), tally, words)
+        return tally
+
+    if threads == 1:
+        tallies = [search(0)]
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            tallies = list(pool.map(search, range(threads)))
+    found = np.concatenate([tally.found[tally.found[:, 0] >= 0] for tally in tallies])
+    weights = weigh(graph.weights, found)
+    chosen = np.flatnonzero(weights > bounds[1])[:quota] if (weights > bounds[1]).any() else np.argsort(-weights)[:1]
+    return found[chosen], not stop_flag[0] and all(tally.counts[1] <= tally.counts[2] for tally in tallies)
+
+
+def _space(size: int, words: int) -> Space:
+    apart, candidates, branches, classes, excluded = np.zeros((5, size, words), np.int64)
+    vertices, chosen, waiting, trail = np.zeros((4, size), np.int64)
+    weights, reached, shares, uncovered = np.zeros((4, size))
+    return Space(
+        vertices, weights, apart, candidates, branches, chosen, reached,
+        classes, shares, uncovered, waiting, trail, excluded, np.zeros(words, np.int64),
+    )  # fmt: skip
+
+
+@kernel
+def _search_roots(graph: Graph, first: int, stride: int, space: Space, tally: Tally, words: Words) -> None:
+    found, counts, bounds, stop_flag = tally.found, tally.counts, tally.bounds, tally.stop_flag
+    place = np.zeros(len(graph.weights), np.int64)  # the number in the subproblem plus 1
+    for root in range(first, len(graph.weights), stride):
+        if stop_flag[0] or counts[0] == len(found) or counts[1] > counts[2]:
+            return
+        size, reach = 0, graph.weights[root]
+        while graph.start[root] + size < graph.start[root + 1] and graph.neighbours[graph.start[root] + size] < root:
+            space.vertices[size] = graph.neighbours[graph.start[root] + size]
+            space.weights[size] = graph.weights[space.vertices[size]]
+            reach += space.weights[size]
+            size += 1
+        if reach <= bounds[0]:
+            continue
+        for word in range(len(words)):
+            space.candidates[0, word] = 0
+        for vertex in range(size):
+            place[space.vertices[vertex]] = vertex + 1
+            space.candidates[0, vertex >> 6] |= 1 << (vertex & 63)
+        for vertex in range(size):
+            for word in range(len(words)):
+                space.apart[vertex, word] = space.candidates[0, word]
+            space.apart[vertex, vertex >> 6] ^= 1 << (vertex & 63)
+            for slot in range(graph.start[space.vertices[vertex]], graph.start[space.vertices[vertex] + 1]):
+                if graph.neighbours[slot] >= space.vertices[vertex]:
+                    break
+                other = place[graph.neighbours[slot]] - 1
+                if other >= 0:
+                    space.apart[vertex, other >> 6] ^= 1 << (other & 63)
+                    space.apart[other, vertex >> 6] ^= 1 << (vertex & 63)
+        for vertex in range(size):
+            place[space.vertices[vertex]] = 0
+        space.reached[0] = graph.weights[root]
+        _search(space, root, tally, words)
+        if counts[0]:  # the question is answered; further cliques are worth only so much more work
+            counts[2] = min(counts[2], counts[1] + counts[1] // 2 + 10_000)
+
+
+@kernel(_nrt=False)
+def _search(space: Space, root: int, tally: Tally, words: Words) -> None:
+    found, counts, bounds, stop_flag = tally.found, tally.counts, tally.bounds, tally.stop_flag
+    candidates, branches, reached = space.candidates, space.branches, space.reached
+    enough = min(len(found), counts[0] + _PER_ROOT)
+    depth, entering = 0, True
+    while depth >= 0 and counts[0] < enough and counts[1] <= counts[2] and not stop_flag[0]:
+        if entering:
+            counts[1] += 1
+            left = 0
+            for word in range(len(words)):
+                branches[depth, word] = candidates[depth, word]
+                left |= candidates[depth, word]
+            if left:
+                _absorb(space, depth, _colour(space, depth, bounds[0] - reached[depth], words), words)
+            elif reached[depth] > max(bounds[0], tally.floor[0]):
+                for index in range(found.shape[1]):
+                    found[counts[0], index] = space.vertices[space.chosen[index]] if index < depth else -1
+                found[counts[0], depth] = root
+                counts[0] += reached[depth] > bounds[1]
+                bounds[0] = tally.floor[0] = min(reached[depth], bounds[1])
+        vertex = -1
+        for word in range(len(words) - 1, -1, -1):
+            if branches[depth, word]:
+                vertex = 64 * word + trailing_zeros(branches[depth, word])
+        entering = vertex >= 0
+        if not entering:
+            depth -= 1
+            continue
+        # A clique is found under its highest branching vertex, so the higher ones are left out here.
+        for word in range(len(words)):
+            candidates[depth + 1, word] = candidates[depth, word] & ~branches[depth, word] & ~space.apart[vertex, word]
+        branches[depth, vertex >> 6] ^= 1 << (vertex & 63)
+        space.chosen[depth] = vertex
+        reached[depth + 1] = reached[depth] + space.weights[vertex]
+        depth += 1
+
+
+@kernel(_nrt=False)
+def _colour(space: Space, depth: int, room: float, words: Words) -> int:
+    """Cover vertices' weights with independent sets whose shares add up to `room` at most, and count the sets.
+
+    A clique has one vertex of a set at most, so those fully covered hold no clique heavier than `room`.
+    """
+    branches, classes, uncovered, free = space.branches, space.classes, space.uncovered, space.scratch
+    for word in range(len(words)):
+        bits = branches[depth, word]
+        while bits:
+            bit = trailing_zeros(bits)
+            bits ^= 1 << bit
+            uncovered[64 * word + bit] = space.weights[64 * word + bit]
+    count = 0
+    while room > 0:
+        share, most = room, 0.0
+        for word in range(len(words)):
+            free[word] = branches[depth, word]
+        for word in range(len(words)):
+            members, bits = 0, free[word]
+            while bits:
+                bit = trailing_zeros(bits)
+                vertex = 64 * word + bit
+                members |= 1 << bit
+                share, most = min(share, uncovered[vertex]), max(most, uncovered[vertex])
+                bits &= space.apart[vertex, word]
+                for later in range(word + 1, len(words)):
+                    free[later] &= space.apart[vertex, later]
+            classes[count, word] = members
+        if most == 0:
+            break
+        for word in range(len(words)):
+            bits = classes[count, word]
+            branches[depth, word] ^= bits
+            while most > share and bits:
+                bit = trailing_zeros(bits)
+                bits ^= 1 << bit
+                uncovered[64 * word + bit] -= share
+                if uncovered[64 * word + bit] > 0:
+                    branches[depth, word] |= 1 << bit
+        space.shares[count] = share
+        room -= share
+        count += 1
+    return count
+
+
+@kernel(_nrt=False)
+def _absorb(space: Space, depth: int, count: int, words: Words) -> None:
+    """Cover more vertices without raising the bound, until one resists.
+
+    If a clique with the vertex must miss one of some classes, then that class's share pays for the vertex. Each of
+    those classes gives up the amount paid, so that none pays twice.
+    """
+    trail, shares, involved = space.trail, space.shares, space.scratch
+    for place in range(len(words)):
+        while space.branches[depth, place]:
+            bit = trailing_zeros(space.branches[depth, place])
+            vertex = 64 * place + bit
+            steps = _propagate(space, vertex, count, words)
+            if steps < 0:
+                return
+            paid = min(space.uncovered[vertex], shares[trail[steps]])
+            for word in range(len(words)):
+                involved[word] = space.classes[trail[steps], word]
+            for step in range(steps - 1, -1, -1):
+                matters = 0
+                for word in range(len(words)):
+                    matters |= involved[word] & space.excluded[step, word]
+                if not matters:
+                    trail[step] = -1
+                    continue
+                paid = min(paid, shares[trail[step]])
+                for word in range(len(words)):
+                    involved[word] |= space.classes[trail[step], word]
+            for step in range(steps + 1):
+                if trail[step] >= 0:
+                    shares[trail[step]] -= paid
+            space.uncovered[vertex] -= paid
+            if space.uncovered[vertex] <= 0:
+                space.branches[depth, place] ^= 1 << bit
+
+
+@kernel(_nrt=False)
+def _propagate(space: Space, vertex: int, count: int, words: Words) -> int:
+    """Take the vertex, then the last one left of any class, until a class is empty.
+
+    Return the place of the empty class on the trail, or -1 if no class runs empty.
+    """
+    allowed, waiting = space.scratch, space.waiting
+    for word in range(len(words)):
+        allowed[word] = ~space.apart[vertex, word]
+    open_count = 0
+    for index in range(count - 1, -1, -1):
+        waiting[open_count] = index
+        open_count += space.shares[index] > 0
+    steps, before = 0, -1
+    while steps > before:
+        before, kept = steps, 0
+        for position in range(open_count):
+            index = waiting[position]
+            merged, filled, place = 0, 0, 0
+            for word in range(len(words)):
+                bits = space.classes[index, word] & allowed[word]
+                merged |= bits
+                filled += bits != 0
+                place += word * (bits != 0)
+            space.trail[steps] = index
+            if not merged:
+                return steps
+            bit = trailing_zeros(merged)
+            if (filled > 1) | (merged != 1 << bit):
+                waiting[kept] = index
+                kept += 1
+                continue
+            for word in range(len(words)):
+                space.excluded[steps, word] = allowed[word] & space.apart[64 * place + bit, word]
+                allowed[word] ^= space.excluded[steps, word]
+            steps += 1
+        open_count = kept
+    return -1
