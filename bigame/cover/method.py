@@ -12,7 +12,7 @@ from bigame.core.run import Run
 from bigame.cover.heuristics import greedy, local_search
 from bigame.cover.master import Master
 from bigame.cover.packing import pack
-from bigame.cover.search import Search
+from bigame.cover.search import VITALITY, Search
 from bigame.cover.separation import fractional_cuts
 from bigame.cover.structures import PER_ROUND, sample
 
@@ -24,7 +24,7 @@ class Cover(Method):
 
     name = "cover"
     summary = "set-covering branch-and-cut over the follower's critical structures; for any game"
-    parameters: Mapping[str, tuple[str, ...]] = {"vitality": ("game", "oracle", "off")}
+    parameters: Mapping[str, tuple[str, ...]] = {"vitality": VITALITY}
     heuristics = True  # whether to add the engine's own first bound, greedy plans and local search
 
     def begin(self, search: Search) -> None:

@@ -49,13 +49,13 @@ class Pool:
     def add(self, cut: Cut, holds_from: float, *, always: bool, holder: int = 0) -> None:
         order = np.argsort(cut.elements)
         elements, coefficients = cut.elements[order].astype(np.int64), cut.coefficients[order].astype(np.float64)
-        is_cover = bool(cut.at_least == 1 and (coefficients == 1).all())
-        key = elements.tobytes(), 0 if is_cover else hash(coefficients.tobytes()), cut.at_least
+        plain = is_cover(cut)
+        key = elements.tobytes(), 0 if plain else hash(coefficients.tobytes()), cut.at_least
         number = self._numbers.get(key)
         if number is None:
             number = self._append(elements, coefficients)
             self._numbers[key] = number
-            self._rows[number] = (cut.at_least, math.inf, math.inf, is_cover, 0)
+            self._rows[number] = (cut.at_least, math.inf, math.inf, plain, 0)
             self.frequency[elements] += 1 / max(1, len(elements))
         elif not np.array_equal(self[number].coefficients, coefficients):
             return  # another cut with the same hash
@@ -108,6 +108,10 @@ class Pool:
         self._numbers = {key: number - first for key, number in self._numbers.items() if number >= first}
         self.starts, self._rows = self.starts[first:] - offset, self._rows[first:].copy()
         self.elements, self.coefficients = self.elements[offset:].copy(), self.coefficients[offset:].copy()
+
+
+def is_cover(cut: Cut) -> bool:
+    return bool(cut.at_least == 1 and (cut.coefficients == 1).all())
 
 
 @cache

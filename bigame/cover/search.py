@@ -1,7 +1,7 @@
 """The state of one covering search, as its separators and heuristics see it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,9 @@ from bigame.core.arrays import Mask
 from bigame.core.errors import CheckError
 from bigame.core.game import Cut, Response
 from bigame.core.run import Run
-from bigame.cover.pool import Pool
+from bigame.cover.pool import Pool, is_cover
+
+VITALITY = ("game", "oracle", "both", "off")  # where cuts stronger than covering rows come from
 
 
 class Search:
@@ -25,7 +27,11 @@ class Search:
         self.state: dict[str, Any] = {}  # for a subclass of `Cover`
         self.pool: Pool = run.memory.setdefault("cover.pool", Pool(len(self.game.costs)))
         self.pool.begin_problem()
-        self.vitality = run.parameters.get("vitality", "game")
+        vitality = run.parameters.get("vitality", VITALITY[0])
+        self.vitality_from_game, self.vitality_from_oracle = (
+            vitality in ("game", "both"),
+            vitality in ("oracle", "both"),
+        )
         self.floor = -math.inf  # a damage to beat in place of the best plan's, to prove a bound
         self.shrinking = Patience(64)
         self.vitalising = Patience(8)
@@ -86,6 +92,13 @@ class Search:
         cut = Cut.cover(response.witness)
         self.pool.add(cut, math.nextafter(self.game.damage(response), math.inf), always=True)
         return cut
+
+    def from_game(self, cuts: Iterable[Cut]) -> list[Cut]:
+        """Keep the cuts of the game's hooks for this and related problems, and return those that may be used."""
+        usable = [cut for cut in cuts if self.vitality_from_game or is_cover(cut)]
+        for cut in usable:
+            self.pool.add(cut, self.needed, always=True)
+        return usable
 
     def _checked(self, response: Response | None, removed: Mask) -> Response | None:
         self.run.counters["oracle calls"] += 1

@@ -15,10 +15,7 @@ _TRIES = 3
 
 def fractional_cuts(search: Search, point: Floats, depth: int) -> list[Cut]:
     """Try the game's own separator, then the oracle for covering rows, then for vitality inequalities."""
-    needed = search.needed
-    cuts = [cut for cut in search.game.separate(point, needed) if _is_violated(cut, point)]
-    for cut in cuts:
-        search.pool.add(cut, needed, always=True)
+    cuts = search.from_game(cut for cut in search.game.separate(point, search.needed) if _is_violated(cut, point))
     if cuts:
         return cuts
     blurred = point.copy()
@@ -27,7 +24,7 @@ def fractional_cuts(search: Search, point: Floats, depth: int) -> list[Cut]:
             break
         cuts += cuts_of(search, response)
         blurred[search.rng.choice(response.witness, min(1, len(response.witness)))] = 1  # the next one differs
-    if not cuts and search.vitality == "oracle" and search.vitalising.allows():
+    if not cuts and search.vitality_from_oracle and search.vitalising.allows():
         cuts = vitality_cuts(search, point)
         search.vitalising.record(bool(cuts))
     return cuts

@@ -41,11 +41,8 @@ def minimal(search: Search, response: Response) -> Response:
 def cuts_of(search: Search, response: Response) -> list[Cut]:
     """Learn a critical structure. Return its minimal covering row, then the game's vitality cuts."""
     cuts = [search.learn(minimal(search, response))]
-    if search.vitality != "off":
-        needed = search.needed
-        for cut in search.game.strengthen(response, needed):
-            search.pool.add(cut, needed, always=True)
-            cuts.append(cut)
+    if search.vitality_from_game:
+        cuts += search.from_game(search.game.strengthen(response, search.needed))
     return cuts
 
 
@@ -62,6 +59,8 @@ def sample(search: Search, plan: Mask, count: int) -> list[Cut]:
         if response is None:
             break
         found = cuts_of(search, response)
+        if not cuts:
+            found += search.from_game(search.game.separate(plan.astype(np.float64), search.needed))
         cuts += found
         choices = found[0].elements[search.candidates[found[0].elements]]
         if not len(choices) or search.run.should_stop():
