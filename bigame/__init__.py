@@ -4,23 +4,51 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bigame.analysis.batches import Batch, batch
+    from bigame.analysis.curves import Curve, curve
+    from bigame.analysis.fortification import Fortification, fortify
     from bigame.core.errors import InputError
     from bigame.core.problem import Constraint
     from bigame.core.registry import game
     from bigame.core.result import Result
     from bigame.core.solve import solve
     from bigame.formats import read
+    from bigame.store.results import load
+    from bigame.store.verification import verify
 
-__all__ = ["Constraint", "InputError", "Result", "game", "read", "solve"]
+__all__ = [
+    "Batch",
+    "Constraint",
+    "Curve",
+    "Fortification",
+    "InputError",
+    "Result",
+    "batch",
+    "curve",
+    "fortify",
+    "game",
+    "load",
+    "read",
+    "solve",
+    "verify",
+]
 
 # Names load on first use, so that `bigame --help` starts at once.
 _HOMES = {
+    "Batch": "analysis.batches",
     "Constraint": "core.problem",
+    "Curve": "analysis.curves",
+    "Fortification": "analysis.fortification",
     "InputError": "core.errors",
     "Result": "core.result",
+    "batch": "analysis.batches",
+    "curve": "analysis.curves",
+    "fortify": "analysis.fortification",
     "game": "core.registry",
+    "load": "store.results",
     "read": "formats",
     "solve": "core.solve",
+    "verify": "store.verification",
 }
 
 

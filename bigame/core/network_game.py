@@ -80,7 +80,7 @@ class NetworkGame(Game):
         if self.keep_connected:
             self.features.add("keep-connected")
         self.budget, self.target = network.budget, network.target
-        self.notices += self.network.notices
+        self.notices += [*self.network.notices, *network.column_notices(self.weighs, weight, cost, increase, protect)]
         self.columns = {"weight": _describe(weight), "cost": _describe(cost)}
         if increase is not None:
             self.columns["increase"] = _describe(increase)

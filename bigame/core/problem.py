@@ -43,6 +43,7 @@ class Problem:
     side_rows: tuple[tuple[Floats, float], ...] = ()  # (amounts, limit): amounts @ x <= limit
     fortified: Mask | None = None  # protected here, beyond the game's own protected elements
     continuous: bool = False  # a plan is then an array of levels between 0 and 1
+    constraints: tuple[Constraint, ...] = ()  # what the user gave for the side rows, if anything
 
     @classmethod
     def pose(
@@ -60,12 +61,14 @@ class Problem:
             budget, target = game.budget, game.target
         if (budget is None) == (target is None):
             raise InputError("Give either --budget (the most damage for a cost) or --target (the least cost).")
+        constraints = tuple(constraints)
         return cls(
             game,
             None if budget is None else checked_number("The budget", budget),
             None if target is None else checked_number("The target", target, allow_negative=True),
             tuple((each.amounts(game), checked_number("A constraint's limit", each.at_most)) for each in constraints),
             continuous=continuous,
+            constraints=constraints,
         )
 
     @cached_property

@@ -1,7 +1,7 @@
 """The game: the leader removes edges, and the follower takes the lightest spanning forest."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
 from types import ModuleType
 from typing import Any
 
@@ -50,11 +50,40 @@ class SpanningTreeGame(NetworkGame):
         if self.increases is None:
             return super().respond_partly(levels)
         weights = self.weights + levels * self.increases
-        order = np.argsort(weights, kind="stable")
-        nothing = np.zeros(len(order), np.bool_)
-        ends = self.tails[order], self.heads[order]
-        forest = order[_kernels().kruskal(self.vertex_count, self.rank, *ends, order, nothing)]
+        forest = self.forest_in(np.argsort(weights, kind="stable"))
         return Response(math.fsum(weights[forest].tolist()), forest[levels[forest] < 1], forest)
+
+    def trim(self, removed: Mask, needed: float) -> Mask:
+        forest = self._forest(removed)
+        if len(forest) < self.rank:
+            return super().trim(removed, needed)
+        # Putting back an edge that is no lighter than the path between its ends leaves the tree as it is.
+        hit = np.flatnonzero(np.append(removed, False)[self.copy_owners])
+        copies = self.copy_tails, self.copy_heads, self.copy_weights
+        savings = _kernels().savings(self.vertex_count, *copies, forest, hit)
+        plan = removed.copy()
+        plan[self.copy_owners[hit[savings <= 0]]] = False
+        spare = math.fsum(self.copy_weights[forest].tolist()) - needed
+        if (savings[savings > 0] > spare).all():
+            return plan
+        # The tree is heavier than needed. Savings only shrink as edges return, so these all fit together.
+        order = np.argsort(savings, kind="stable")
+        plan[self.copy_owners[hit[order[np.cumsum(savings[order]) < 0.999 * spare]]]] = False
+        return super().trim(plan, needed)
+
+    def forest_in(self, order: Ints) -> Ints:
+        """Return the edges that close no cycle when taken in this order."""
+        ends, nothing = (self.tails[order], self.heads[order]), np.zeros(len(self.tails), np.bool_)
+        return order[_kernels().kruskal(self.vertex_count, self.rank, *ends, order, nothing)]
+
+    @cached_property
+    def joined_ends(self) -> tuple[Ints, Ints]:
+        """The copies' ends once one vertex of each part is merged into vertex 0, which changes no forest's weight."""
+        if self.rank == self.vertex_count - 1:
+            return self.copy_tails, self.copy_heads
+        is_root = _kernels().roots(self.vertex_count, self.tails, self.heads)
+        numbers = np.where(is_root, 0, np.cumsum(~is_root))
+        return numbers[self.copy_tails], numbers[self.copy_heads]
 
     def _forest(self, removed: Mask) -> Ints:
         ends = self.copy_tails, self.copy_heads

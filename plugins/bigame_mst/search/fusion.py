@@ -1,0 +1,78 @@
+"""Fusing vertices that no affordable plan can separate. It makes the graph sparse and the bound tight."""
+
+import numpy as np
+
+from bigame.plugin import kernel
+from bigame_mst.search.flows import ARC, CLASS, merge, nearest_heavy, send
+from bigame_mst.search.records import EDGE, KEPT, Edges
+from bigame_mst.search.sets import filled, find, singletons
+
+# A pair that is not tried only weakens the bound, so the searches are rationed to keep the time linear.
+_STEPS_AT_FIRST = 200_000
+_STEPS_PER_EDGE = 150
+_STEPS_PER_TEST = 20_000
+
+
+@kernel
+def fuse(vertex_count: int, edges: Edges, budget: float) -> tuple[Edges, int]:
+    """Return a graph with the same tree weight under every plan within `budget`, and its number of classes.
+
+    Go through the edges by weight. Once those seen so far join two classes beyond the budget, a kept edge of the
+    current weight between them changes nothing, and makes every later edge between them useless.
+    """
+    above, queue, steps = singletons(vertex_count), filled(vertex_count, np.int64(0)), filled(1, np.int64(0))
+    classes, arcs = np.empty(vertex_count, CLASS), np.empty(2 * len(edges), ARC)
+    for vertex in range(vertex_count):
+        fresh = classes[vertex]
+        fresh["degree"], fresh["slack"], fresh["first_arc"], fresh["arc_count"] = 0.0, -1.0, -1, 0
+        fresh["watcher"], fresh["seen"], fresh["stuck"] = vertex, -1, -1
+    fused = np.empty(len(edges) + vertex_count, EDGE)
+    size = arc_count = 0
+    class_count = vertex_count
+    for position in range(len(edges)):
+        if class_count == 1:
+            break
+        edge = edges[position]
+        a, b = find(above, np.int64(edge["tail"])), find(above, np.int64(edge["head"]))
+        if a == b:
+            continue
+        fused[size], size = edge, size + 1
+        if edge["cost"] > budget:
+            a = b = merge(above, classes, arcs, a, b)
+            class_count -= 1
+        else:
+            for start, end in ((a, b), (b, a)):
+                arc, here = arcs[arc_count], classes[start]
+                arc["cost"], arc["test"], arc["end"], arc["next"] = edge["cost"], -1, end, here["first_arc"]
+                here["first_arc"], arc_count = arc_count, arc_count + 1
+                here["arc_count"] += 1
+                here["degree"] += edge["cost"]
+        watcher_a, watcher_b = (
+            find(above, np.int64(classes[a]["watcher"])),
+            find(above, np.int64(classes[b]["watcher"])),
+        )
+        if watcher_a != watcher_b:
+            for watcher in (watcher_a, watcher_b):
+                if classes[watcher]["degree"] > budget:
+                    classes[watcher]["slack"] -= edge["cost"]
+
+        for candidate in (a, b, watcher_a, watcher_b):
+            tried = find(above, candidate)
+            while classes[tried]["degree"] > budget and classes[tried]["slack"] < 0:
+                last_step = min(steps[0] + _STEPS_PER_TEST, _STEPS_AT_FIRST + _STEPS_PER_EDGE * size)
+                classes[tried]["slack"] = 0.25 * classes[tried]["degree"]  # unless a flow finds the true slack
+                partner = nearest_heavy(above, classes, arcs, queue, tried, budget, steps, last_step)
+                for _ in range(2):
+                    if partner < 0:
+                        break
+                    lighter = classes[tried]["degree"] <= classes[partner]["degree"]
+                    source, sink = (tried, partner) if lighter else (partner, tried)
+                    inseparable, partner = send(above, classes, arcs, queue, source, sink, budget, steps, last_step)
+                    if inseparable:
+                        link, size, class_count = fused[size], size + 1, class_count - 1
+                        link["weight"], link["cost"], link["slope"] = edge["weight"], KEPT, 0.0
+                        link["tail"], link["head"], link["owner"] = source, sink, -1
+                        tried = merge(above, classes, arcs, source, sink)
+                    if inseparable or not lighter:
+                        break
+    return fused[:size], class_count

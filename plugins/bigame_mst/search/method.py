@@ -1,0 +1,54 @@
+"""The method as the engine sees it. Its kernels load on first use."""
+
+from importlib import import_module
+
+from bigame.plugin import Method, Problem, Run
+from bigame_mst.game import SpanningTreeGame
+
+
+class Search(Method):
+    name = "search"
+    summary = "compiled branch-and-bound on the supermodular bound; needs no MIP solver"
+    games = ("mst",)
+    priority = 100
+    accepts = Method.accepts - {"constraints"} | {"checkpoint", "cluster"}
+
+    def prepare(self, problem: Problem) -> None:
+        import_module("bigame_mst.search.threads")
+
+    def solve(self, problem: Problem, run: Run) -> bool:
+        from bigame_mst.search.frontier import Frontier
+        from bigame_mst.search.root import root_of
+        from bigame_mst.search.threads import work_alone, work_on_threads
+
+        game, settings = problem.game, run.settings
+        assert isinstance(game, SpanningTreeGame)
+        checkpoint = None
+        if settings.checkpoint is not None:
+            from bigame_mst.search.checkpoint import Checkpoint
+
+            checkpoint = Checkpoint(settings.checkpoint, game, run)
+        root = root_of(game, run)
+        if root is None:
+            return True
+        if run.should_stop():  # the search for a cut may not have ended
+            return False
+        frontier = Frontier(run, [root] if checkpoint is None else checkpoint.resume(root))
+
+        def after_slice() -> None:
+            if checkpoint is not None:
+                checkpoint.save_if_due(frontier)
+
+        work_alone(frontier)
+        after_slice()
+        try:
+            if "cluster" in settings.features:
+                from bigame_mst.search.cluster import work_on_cluster
+
+                work_on_cluster(frontier, after_slice)
+            elif not frontier.exhausted:
+                work_on_threads(frontier, after_slice)
+        finally:
+            if checkpoint is not None:
+                checkpoint.save(frontier.open())
+        return frontier.exhausted
