@@ -67,9 +67,9 @@ class Network:
         """Return a column of yes and no."""
         return as_flags(self._cells(kind, column), column, lambda index: self.place(kind, index))
 
-    def column_notices(self, weighs: Kind, weight: object, *others: object) -> list[str]:
-        """Return what a user should know about a game that takes its weights and other numbers from these."""
-        used = [each for each in (weight, *others) if isinstance(each, str)]
+    def column_notices(self, weighs: Kind, weight: object, cost: object = None, *others: object) -> list[str]:
+        """Return what a user should know about a game that takes its weights, costs and other numbers from these."""
+        used = [each for each in (weight, cost, *others) if isinstance(each, str)]
         notices = []
         if any(self._derives("edges", each) for each in used):
             measure = "great-circle kilometres" if self.geographic else "Euclidean, in the units of the coordinates"
@@ -86,6 +86,9 @@ class Network:
                 spare.append("distance")
             if spare:
                 notices.append(f"Every weight is 1. To use numbers of the input, give --weight: {', '.join(spare)}.")
+        named = find_column("cost", self.edge_columns) or find_column("cost", self.vertex_columns)
+        if cost is None and named and self.cost_column is None and "cost" not in map(fold, used):
+            notices.append(f"Every cost is 1. The column {named} is used only if --cost names it.")
         return notices
 
     def vertex(self, label: Hashable) -> int:
@@ -93,7 +96,9 @@ class Network:
         if label in self.labels:
             return self.labels.index(label)
         typed = [str(each) for each in self.labels]
-        aliases = [cells for name, cells in self.vertex_columns.items() if fold(name) in ("label", "name", "id")]
+        aliases = [
+            cells.tolist() for name, cells in self.vertex_columns.items() if fold(name) in ("label", "name", "id")
+        ]
         wanted = unicodedata.normalize("NFC", str(label))
         for names in (typed, *aliases):
             found = [index for index, name in enumerate(names) if unicodedata.normalize("NFC", str(name)) == wanted]
@@ -143,7 +148,7 @@ class Network:
             error = unknown_name("edge column", "distance", self.edge_columns, self.origin)
             raise InputError(f"{error} To derive it, give coordinates (x, y or longitude, latitude) with --vertices.")
         ends = np.concatenate([self.tails, self.heads])
-        unknown = np.unique(ends[np.isnan(self.coordinates).any(axis=1)[ends]])
+        unknown = np.unique(ends[np.isnan(self.coordinates.sum(axis=1))[ends]])
         if len(unknown):
             raise InputError(
                 f"{self.place('vertices', unknown[0])}: it has no coordinates (vertices without: {len(unknown)}), so "
@@ -202,7 +207,7 @@ def as_numbers(cells: np.ndarray, column: str, place: Place, decimal: str | None
     point_misses, comma_misses = np.isnan(by_point).sum(), np.isnan(by_comma).sum()
     if point_misses != comma_misses:
         return by_point if point_misses < comma_misses else by_comma
-    for row in np.flatnonzero((by_point < by_comma) | (by_point > by_comma)):
+    for row in np.flatnonzero((by_point < by_comma) | (by_point > by_comma)).tolist():
         if decimal == "" or (decimal is None and "," in items[row]):
             raise InputError(
                 f"{place(row)}: {column} is {items[row]!r}, which may mean {by_point[row]:g} or {by_comma[row]:g}. "

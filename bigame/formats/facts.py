@@ -47,7 +47,7 @@ def _merges_and_bridges(tails: Ints, heads: Ints) -> tuple[int, int]:
         np.searchsorted(touched, np.append(heads, tails)),
     )
     order = np.argsort(near, kind="stable")
-    neighbours = memoryview(far[order])
+    neighbours = far[order].data  # a memoryview, which indexes faster than an array
     starts = np.searchsorted(near[order], np.arange(len(touched) + 1)).tolist()
     depths, lows = [0] * len(touched), [0] * len(touched)
     merges = bridges = 0

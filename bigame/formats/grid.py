@@ -128,8 +128,8 @@ def _gather(source: Source, chunks: Iterator[Chunk], width: int) -> tuple[list[n
             raise source.error(f"its rows are far shorter than its {width:,} columns. Delete the unused columns.")
         if set(map(len, rows)) != {width}:
             rows, lines = _squared(source, rows, lines, width, odd)
-        for part, cells in zip(parts, zip(*rows, strict=True), strict=False):
-            part.append(np.array(list(map(str.strip, cells)), _TEXT))
+        for part, texts in zip(parts, zip(*rows, strict=True), strict=False):
+            part.append(np.array(list(map(str.strip, texts)), _TEXT))
         numbers.append(lines)
     source.notices += [f"{kind}: {total}, the first at {source.place(line)}." for kind, (total, line) in odd.items()]
     lines = np.concatenate(numbers)

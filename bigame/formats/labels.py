@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from itertools import count
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import chain, compress, count
 from typing import Any
 
 import numpy as np
@@ -13,24 +13,18 @@ from bigame.core.arrays import Ints
 from bigame.core.errors import InputError
 from bigame.formats.table import Table, is_empty
 
-_BLOCK = 2**14
+_BLOCK = 2**11
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 
 
 def number_ends(table: Table, ends: tuple[str, str]) -> tuple[list[Any], Ints, Ints, list[str]]:
     """Return the labels in the order in which they first occur, the two ends of each row, and any notices."""
-    indices: dict[Any, int] = defaultdict(count().__next__)
-    numbers = np.empty(2 * len(table), np.int64)
-    for start in range(0, len(table), _BLOCK):
-        tails, heads = (table.columns[name][start : start + _BLOCK].tolist() for name in ends)
-        cells = tails + heads
-        cells[::2], cells[1::2] = tails, heads
-        try:
-            numbers[2 * start : 2 * start + len(cells)] = list(map(indices.__getitem__, cells))
-        except TypeError:
-            raise InputError(f"{table.origin}: {' and '.join(ends)} must hold names or numbers of vertices.") from None
-    labels = list(indices)
-    for index in (index for index, label in enumerate(labels) if is_empty(label)):
+    tails, heads = (table.columns[name] for name in ends)
+    try:
+        labels, numbers = _by_sorting(tails, heads) or _by_lookup(tails, heads)
+    except TypeError:
+        raise InputError(f"{table.origin}: {' and '.join(ends)} must hold names or numbers of vertices.") from None
+    for index in compress(count(), map(is_empty, labels)):
         row, side = divmod(int(np.argmax(numbers == index)), 2)
         raise InputError(
             f"{table.place(row)}: {ends[side]} is empty. Name both ends of the edge, or delete the row if it is none."
@@ -54,12 +48,46 @@ def as_typed(labels: list[str]) -> list[Any]:
     return list(map(int, labels)) if all(map(_WHOLE.fullmatch, labels)) else labels
 
 
+def _in_turn(tails: np.ndarray, heads: np.ndarray) -> Iterator[Any]:
+    """Each row's two ends, as Python objects that are made a block at a time."""
+    blocks = (slice(start, start + _BLOCK) for start in range(0, len(tails), _BLOCK))
+    rows = chain.from_iterable(zip(tails[block].tolist(), heads[block].tolist(), strict=True) for block in blocks)
+    return chain.from_iterable(rows)
+
+
+def _by_lookup(tails: np.ndarray, heads: np.ndarray) -> tuple[list[Any], Ints]:
+    indices: dict[Any, int] = defaultdict(count().__next__)
+    numbers = np.fromiter(map(indices.__getitem__, _in_turn(tails, heads)), np.int64)
+    return list(indices), numbers
+
+
+def _by_sorting(tails: np.ndarray, heads: np.ndarray) -> tuple[list[Any], Ints] | None:
+    """Like `_by_lookup` for text, by sorting hashes: a large dict misses the cache at every step.
+
+    None means that the cells are not text, or that two labels share a hash.
+    """
+    if tails.dtype.kind != "T" or heads.dtype.kind != "T":
+        return None
+    hashes = np.fromiter(map(hash, _in_turn(tails, heads)), np.int64)
+    order = np.argsort(hashes)
+    hashes = hashes[order]
+    fresh = np.append(True, hashes[1:] != hashes[:-1])
+    firsts = np.minimum.reduceat(order, np.flatnonzero(fresh))
+    numbers = np.empty_like(order)
+    numbers[order] = np.argsort(np.argsort(firsts))[np.cumsum(fresh) - 1]
+    rows, sides = np.divmod(np.sort(firsts), 2)
+    labels = np.where(sides, heads[rows], tails[rows])
+    exact = (labels[numbers[::2]] == tails).all() and (labels[numbers[1::2]] == heads).all()
+    return (labels.tolist(), numbers) if exact else None
+
+
 def _lookalikes(labels: Sequence[Hashable]) -> list[str]:
     """Point out labels that may be two spellings of one vertex."""
+    names = [label for label in labels if isinstance(label, str)]
+    text = "".join(unicodedata.normalize("NFKC", "\0".join([*names, ""])).casefold().split())
+    keys = text.replace(".0\0", "\0").replace(".\0", "\0").split("\0")[:-1]
     seen: dict[str, str] = {}
-    for label in labels:
-        if isinstance(label, str):
-            key = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".0").rstrip(".")
-            if (other := seen.setdefault(key, label)) != label:
-                return [f"Labels are taken as typed, so {other!r} and {label!r} are two vertices."]
+    for key, name in zip(keys, names, strict=False) if len(set(keys)) < len(keys) else ():
+        if (other := seen.setdefault(key, name)) != name:
+            return [f"Labels are taken as typed, so {other!r} and {name!r} are two vertices."]
     return []

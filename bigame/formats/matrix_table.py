@@ -36,11 +36,11 @@ def read_matrix(grid: Table, directed: bool | None) -> Network:
         raise InputError(f"{grid.place(0)}: two columns have the same label. Give each vertex its own.")
     cells = np.stack([column[headed:] for column in columns[labelled:]], axis=1).ravel()
     given = np.flatnonzero(np.logical_and.reduce([cells != word for word in ("", "-", "inf", "Inf", "INF")]))
-    matrix = np.zeros(len(cells))
-    matrix[given] = finite_numbers(
+    entries = np.zeros(len(cells))
+    entries[given] = finite_numbers(
         cells[given], "an entry", lambda index: grid.place(given[index] // len(labels) + headed), grid.decimal
     )
-    matrix = matrix.reshape(len(labels), -1)
+    matrix = entries.reshape(len(labels), -1)
     if not directed and not (np.triu(matrix, 1).any() and np.tril(matrix, -1).any()):
         notice = "Only one triangle is filled, so the matrix is read as undirected (else give --directed)."
         return from_matrix(labels, matrix + matrix.T - np.diag(matrix.diagonal()), False).with_notices(notice)

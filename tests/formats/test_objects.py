@@ -76,7 +76,11 @@ def test_pandas_tables():
         {1: 2},
         np.zeros(3),
         np.ones((7, 5)),
-    , np.array([[0.5, 1, 2]]), scipy.sparse.eye_array(2, 3), nx.Graph(), np.full((5, 5), "a")],
+        np.array([[0.5, 1, 2]]),
+        scipy.sparse.eye_array(2, 3),
+        nx.Graph(),
+        np.full((5, 5), "a"),
+    ],
     ids=lambda data: type(data).__name__,
 )
 def test_other_data_is_refused(data):

@@ -1,6 +1,7 @@
 import csv
 import io
 import unicodedata
+from unittest import mock
 
 import openpyxl
 import pytest
@@ -136,7 +137,8 @@ def test_a_line_of_sizes_is_no_edge():
 def test_unused_numbers_are_pointed_out():
     network = load("u,v,km,cost,note\na,b,1,2,x\n")
     assert network.column_notices("edges", None, "Cost")[0].endswith("--weight: km.")
-    assert network.column_notices("edges", "km", None) == []
+    assert "--cost" in network.column_notices("edges", "km", None)[0]
+    assert network.column_notices("edges", "km", "cost") == []
 
 
 def test_labelled_matrices():
@@ -225,3 +227,13 @@ def test_what_the_csv_module_writes_is_read_back(rows, delimiter, copies):
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter).writerows([("from", "to", "weight"), *rows * copies])
     assert edges(load(text.getvalue(), decimal=".")) == rows * copies
+
+
+@given(st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=20), st.sampled_from([hash, len]))
+def test_labels_are_numbered_in_order_even_if_hashes_collide(pairs, hasher):
+    text = io.StringIO()
+    csv.writer(text).writerows([("from", "to"), *pairs])
+    with mock.patch("bigame.formats.labels.hash", hasher, create=True):
+        network = load(text.getvalue())
+    assert network.labels == list(dict.fromkeys(end for pair in pairs for end in pair))
+    assert [edge[:2] for edge in edges(network)] == pairs
