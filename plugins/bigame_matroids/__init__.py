@@ -1,1 +1,18 @@
-"""The matroids plugin."""
+"""Matroid interdiction."""
+
+from bigame.plugin import Game, Method, hookimpl
+from bigame_matroids.game import MatroidGame
+from bigame_matroids.partition import PartitionProgram
+from bigame_matroids.search import Search
+
+__all__ = ["MatroidGame"]
+
+
+@hookimpl
+def bigame_games() -> list[type[Game]]:
+    return [MatroidGame]
+
+
+@hookimpl
+def bigame_methods() -> list[Method]:
+    return [PartitionProgram(), Search()]

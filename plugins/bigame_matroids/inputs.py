@@ -1,0 +1,204 @@
+"""Building the game from a network, from a table of elements, or from a list of them."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+
+from bigame.formats import read_table
+from bigame.plugin import Floats, InputError, Ints, Mask, Network, NetworkGame
+from bigame_matroids.game import MatroidGame
+from bigame_matroids.linear import Linear
+from bigame_matroids.matroids import Graphic, Matroid, Oracle, Partition
+
+_TRIAL_ORDERS = 4
+
+
+class NetworkMatroidGame(MatroidGame, NetworkGame):
+    additive = True
+    allows_increase = True
+
+    def __init__(self, network: Network, *, heaviest: bool = False, force: bool = False, **rules: Any) -> None:
+        super().__init__(network, **rules)
+        matroid = Graphic(self.vertex_count, self.tails, self.heads)
+        self.play(matroid, heaviest=heaviest, force=force, keep_rank=self.keep_connected)
+
+    @classmethod
+    def read(cls, data: Any, **options: Any) -> Self:
+        return super(MatroidGame, cls).load(data, **options)
+
+
+class TableMatroidGame(MatroidGame):
+    """Numbers are given as a column's name, as one number for all, or as one for each element."""
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        rank: int | None = None,
+        block: Any = None,
+        capacity: Any = None,
+        vector: Any = None,
+        field: int | None = None,
+        independent: Callable[[frozenset[Any]], bool] | None = None,
+        label: str | None = None,
+        weight: Any = None,
+        cost: Any = None,
+        increase: Any = None,
+        protect: Any = None,
+        keep_connected: bool = False,
+        heaviest: bool = False,
+        force: bool = False,
+        **reading: Any,
+    ) -> None:
+        listed = isinstance(data, list | tuple | range) and not any(isinstance(each, Mapping) for each in data)
+        self._table = table = read_table({"element": list(range(len(data)))} if listed else data, **reading)
+        if weight is None and "weight" in table:
+            weight = table.name("weight")
+        vector = [name.strip() for name in vector.split(",")] if isinstance(vector, str) else vector
+        roles = (
+            block,
+            capacity,
+            weight,
+            cost,
+            increase,
+            protect,
+            *(vector if isinstance(vector, list | tuple) else ()),
+        )
+        used = {table.name(role) for role in roles if isinstance(role, str) and role in table}
+        notices = list(table.notices)
+        labels = self._distinct(list(data)) if listed else self._labels(label, used, notices)
+
+        self.weights = self._amounts("weight", weight, least=-np.inf)
+        self.increases = None if increase is None else self._amounts("increase", increase)
+        terms = self.weights if self.increases is None else np.concatenate([self.weights, self.increases])
+        super().__init__(labels, self._amounts("cost", cost), protected=self._flags(protect), terms=terms)
+        if increase is not None:
+            self.features ^= {"total", "partial"}
+        given = {"weight": weight, "cost": cost} | ({} if increase is None else {"increase": increase})
+        self.columns = {role: _described(source) for role, source in given.items()}
+        if cost is None and "cost" in table:
+            notices.append(f"The column {table.name('cost')} is not used, so every cost is 1. Name it with --cost.")
+        self.notices += notices
+
+        if independent is not None:
+            matroid: Matroid = _checked_oracle(labels, independent)
+        elif vector is not None:
+            matroid = Linear.of(self._vectors(vector), field)
+        else:
+            matroid = self._uniform(rank) if block is None else self._partition(block, capacity)
+        self.play(matroid, heaviest=heaviest, force=force, keep_rank=keep_connected)
+
+    def numbers(self, column: str) -> Floats:
+        return self._amounts(column, column)
+
+    def _labels(self, column: str | None, used: set[str], notices: list[str]) -> Sequence[Hashable]:
+        table = self._table
+        if not len(table):
+            raise InputError(f"{table.origin}: there are no elements. Give one row for each, below a header.")
+        cells = table.columns[table.name(table.names[0] if column is None else column)].tolist()
+        labels = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+        if column is None and (table.names[0] in used or len(set(labels)) < len(labels)):
+            notices.append("The elements are numbered by row, from 1. To name them, give --label.")
+            return range(1, len(table) + 1)
+        return self._distinct(labels)
+
+    def _distinct(self, labels: list[Any]) -> list[Hashable]:
+        seen: Counter[Hashable] = Counter()
+        for row, label in enumerate(labels):
+            if not isinstance(label, Hashable) or seen[label]:
+                raise InputError(
+                    f"{self._table.place(row)}: {label!r} cannot name this element. Give each its own name."
+                )
+            seen[label] += 1
+        return labels
+
+    def _amounts(self, role: str, given: Any, least: float = 0) -> Floats:
+        table = self._table
+        if isinstance(given, str):
+            numbers = table.numbers(given)
+        else:
+            try:
+                numbers = np.broadcast_to(np.asarray(1 if given is None else given, np.float64), len(table)).copy()
+            except (TypeError, ValueError):
+                raise InputError(f"Give {role} as a column's name, one number, or {len(table)} numbers.") from None
+        for row in np.flatnonzero(~((numbers >= least) & (np.abs(numbers) <= 1e150)))[:1]:
+            rule = "between -1e150 and 1e150" if least else "between 0 and 1e150"
+            raise InputError(f"{table.place(row)}: the {role} is {numbers[row]:g}. Make it a number {rule}.")
+        return numbers
+
+    def _flags(self, given: Any) -> Mask | None:
+        if isinstance(given, str):
+            return self._table.flags(given)
+        if given is not None and not np.isin(given, (0, 1)).all():
+            raise InputError(f"Give protect as a column's name, or as {len(self._table)} booleans.")
+        return None if given is None else np.asarray(given, np.bool_)
+
+    def _uniform(self, rank: Any) -> Matroid:
+        size = len(self._table)
+        if not isinstance(rank, Integral) or not 0 <= int(rank) <= size:
+            raise InputError(
+                f"--rank is {rank!r}, and there are {size} elements. Give a whole number from 0 to {size}."
+            )
+        return Partition(np.zeros(size, np.int64), np.array([rank], np.int64))
+
+    def _partition(self, block: Any, capacity: Any) -> Matroid:
+        table = self._table
+        names = table.texts(block) if isinstance(block, str) else list(block) if np.iterable(block) else []
+        if len(names) != len(table):
+            raise InputError(f"Give block as a column's name, or as {len(table)} names, one for each element.")
+        if "" in names:
+            raise InputError(f"{table.place(names.index(''))}: the block is empty. Name a block for every element.")
+        numbering = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        blocks: Ints = np.array([numbering[name] for name in names], np.int64)
+        if isinstance(capacity, Mapping):
+            for name in [name for name in numbering if name not in capacity][:1]:
+                raise InputError(f"The block {name!r} has no capacity. Give one for every block.")
+            capacity = [capacity[name] for name in names]
+        elif isinstance(capacity, str) and capacity not in table and capacity.isdecimal():
+            capacity = int(capacity)
+        each = self._amounts("capacity", capacity)
+        capacities, sizes = each[np.unique(blocks, return_index=True)[1]], np.bincount(blocks)
+        for row in np.flatnonzero((each % 1 != 0) | (each != capacities[blocks]))[:1]:
+            raise InputError(
+                f"{table.place(row)}: the capacity is {each[row]:g}. Give block {names[row]} one whole number."
+            )
+        if short := int((capacities > sizes).sum()):
+            self.notices.append(
+                f"Blocks with fewer elements than their capacity, which the follower takes whole: {short}."
+            )
+        return Partition(blocks, np.minimum(capacities, sizes).astype(np.int64))
+
+    def _vectors(self, vector: Any) -> Sequence[Sequence[Any]]:
+        table = self._table
+        if np.iterable(vector) and len(vector) and all(isinstance(name, str) for name in vector):
+            vector = np.column_stack([table.numbers(name) for name in vector])
+            for row in np.flatnonzero((np.abs(vector) >= 2**53).any(axis=1))[:1]:
+                raise InputError(
+                    f"{table.place(row)}: an entry is too large to be read exactly. Scale the vector down."
+                )
+        if not np.iterable(vector) or len(vector) != len(table):
+            raise InputError(f"Give vector as the names of columns, or as {len(table)} rows of numbers.")
+        return vector.tolist() if isinstance(vector, np.ndarray) else list(vector)
+
+
+def _checked_oracle(labels: Sequence[Hashable], independent: Callable[[frozenset[Any]], bool]) -> Matroid:
+    """Catch the likeliest mistake, a set system that is no matroid, where a few greedy runs can show it."""
+    if not callable(independent) or not independent(frozenset()):
+        raise InputError("independent must be a function of a set of elements, and true for the empty set.")
+    matroid, random = Oracle(labels, independent), np.random.default_rng(0)
+    sizes = {len(matroid.basis(random.permutation(len(labels)))) for _ in range(_TRIAL_ORDERS)}
+    if sizes != {matroid.rank}:
+        raise InputError(
+            f"independent does not describe a matroid: it has maximal sets of sizes {sorted({*sizes, matroid.rank})}. "
+            "Correct it, or write the follower's oracle as a game of its own."
+        )
+    return matroid
+
+
+def _described(source: Any) -> str:
+    if isinstance(source, str):
+        return f"column {source}"
+    return "as given" if np.ndim(source) else f"{1 if source is None else source} each"
