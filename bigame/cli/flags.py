@@ -72,7 +72,7 @@ def names_of(kind: str) -> Completer:
     def complete(ctx: click.Context, _: click.Parameter, start: str) -> list[str]:
         from bigame.core.registry import methods_for, registered
 
-        offers = methods_for(ctx.params.get("game") or "") if kind == "methods" else registered(kind)
+        offers = methods_for(ctx.meta.get("game", "")) if kind == "methods" else registered(kind)
         return sorted({each.name for each in offers if each.name.startswith(start)})
 
     return complete

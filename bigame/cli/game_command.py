@@ -44,6 +44,7 @@ class GameCommand(SectionedCommand):
         shared = [*QUESTION, *RULES, *reading_flags(), *SEARCH, *OUTPUT]
         self.params = [*_ARGUMENTS, *self._own, *(flag for flag in shared if flag.name not in self._without)]
         if kind := self._chosen_game(ctx, args):
+            ctx.meta["game"] = kind.name  # for completion, which sees no arguments after an unfinished flag
             self._add_flags_of(kind)
         return super().parse_args(ctx, args)
 

@@ -34,7 +34,7 @@ class Outputs:
         _attempt(answer.save, self.save)
         _attempt(answer.to_csv, self.csv)
         try:
-            say(answer.to_json() if self.as_json else answer)
+            say(answer.to_json() if self.as_json else answer._summary())
         finally:  # also when a pipe has closed
             _attempt(answer.plot, self.plot)
             _attempt(answer.report, self.report)

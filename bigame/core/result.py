@@ -9,6 +9,7 @@ import numpy as np
 from bigame.core.game import Game, Response
 from bigame.core.run import Progress, Run, finite_or_none
 from bigame.report.answer import Answer
+from bigame.report.words import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,14 +83,17 @@ class Result(Answer):
             instance=game,
             resources=tuple(
                 Resource(each.usage if isinstance(each.usage, str) else None, limit, tuple(amounts[hit].tolist()))
-                for each, (amounts, limit) in zip(getattr(problem, "constraints", ()), problem.side_rows, strict=False)
+                for each, (amounts, limit) in zip(problem.constraints, problem.side_rows, strict=False)
             ),
             _indices=tuple(hit.tolist()),
         )
 
-    # Everything below imports late, so that a solve pays for none of it.
+    # Showing a result imports late, so that a solve pays for none of it.
 
     def __str__(self) -> str:
+        return "\n".join([self._summary(), *(f"Note: {printable(notice)}" for notice in self._described().notices)])
+
+    def _summary(self) -> str:
         from bigame.report.summary import summary
 
         return summary(self)

@@ -37,6 +37,10 @@ class Answer(ABC):
         """The table's header, if it can have no rows."""
         return None
 
+    def _summary(self) -> str:
+        """The text for the command line, which has shown the notices already."""
+        return str(self)
+
     def to_json(self) -> str:
         from bigame.store.documents import json_text
 

@@ -1,37 +1,37 @@
-"""Pictures of a game: one panel for each view, and one legend."""
+"""Pictures of a game: one panel for each view, close-ups of the plan in a large network, and one legend."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
-from bigame.core.arrays import Floats
+from bigame.core.arrays import Floats, Mask
 from bigame.core.game import Game
 from bigame.core.network_game import NetworkGame
 from bigame.report.element_chart import draw_elements
 from bigame.report.figures import BLUE, GREY, INK
 from bigame.report.marks import LOOKS, Role
+from bigame.report.names import MOST_NAMES, write_names
 from bigame.report.scene import Layer, Scene, Views
 
 _MARGIN = 0.06
-_NAME_POINTS = 8
-_MOST_NAMES = 80
+_LARGE = 300  # vertices, from which a picture is larger and has close-ups
+_MOST_CLOSE_UPS = 5
+_CLOSE_UP_VERTICES = 16
 _MOST_ARROWS = 200
 _MOST_VECTORS = 30_000  # beyond this, a layer of an SVG or PDF is a bitmap
 
 
 def draw_panels(figure: Figure, game: Game, views: Views) -> None:
-    """Draw each view under its title."""
-    keys: dict[Role, Line2D] = {}
+    """Size the figure, and draw each view under its title."""
     if isinstance(game, NetworkGame):
         scene = Scene(game, views)
-        for axes, (title, layers) in zip(_panels(figure, scene), scene.views.items(), strict=True):
-            axes.set_title(title, fontsize=12)
-            _draw_network(axes, scene, layers)
-            keys |= {each.role: _key(each.role, each.legend, len(each.edges) > 0) for each in layers}
-        caption = scene.caption
+        _draw_scene(figure, scene)
+        layers = [layer for view in scene.views.values() for layer in view]
+        keys, caption = {each.role: _key(each.role, each.legend, len(each.edges) > 0) for each in layers}, scene.caption
     else:
         draw_elements(figure, game, views)
         marks = [mark for view in views.values() for mark in view if len(mark.labels)]
@@ -41,86 +41,95 @@ def draw_panels(figure: Figure, game: Game, views: Views) -> None:
         figure.legend(handles=handles, loc="outside lower center", ncols=4, handlelength=3.5, title=caption or None)
 
 
-def _panels(figure: Figure, scene: Scene) -> list[Axes]:
-    count, (wide, high) = len(scene.views), scene.extent + 2 * _MARGIN
-    rows, columns = (count, 1) if wide > 1.7 * high else (1, count)
-    inches = (6.0 if len(scene.points) <= 300 else 8.0) * (1.4 if columns == 1 else 1)
-    figure.set_size_inches(max(9, inches * wide * columns), (inches * high + 0.4) * rows + 1)
-    panels = list(figure.subplots(rows, columns, squeeze=False).flat)
-    for axes in panels:
-        axes.set(xlim=(-_MARGIN, wide - _MARGIN), ylim=(-_MARGIN, high - _MARGIN), aspect="equal")
+def _draw_scene(figure: Figure, scene: Scene) -> None:
+    count, (wide, high) = len(scene.points), scene.extent + 2 * _MARGIN
+    rows, columns = (len(scene.views), 1) if wide > 1.7 * high else (1, len(scene.views))
+    inches = (6.0 if count < _LARGE else 7.5) * (1.4 if columns == 1 else 1)  # of the drawing's longer side
+    last = list(scene.views.values())[-1]
+    windows = _windows(scene, last) if count >= _LARGE else []
+    width = max(10, inches * wide * columns)
+    heights = [inches * high + 0.3] * rows + [0.92 * width / _MOST_CLOSE_UPS + 0.3] * bool(windows)
+    figure.set_size_inches(width, sum(heights) + 1)
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+
+    panels = [figure.add_subplot(grid[place]) for place in range(len(scene.views))]
+    for axes, (title, layers) in zip(panels, scene.views.items(), strict=True):
+        axes.set(title=title, xlim=(-_MARGIN, wide - _MARGIN), ylim=(-_MARGIN, high - _MARGIN), aspect="equal")
         axes.set_axis_off()
-    for vertex, (right, up) in _name_places(scene, 72 * inches).items():
-        for axes in panels:
-            axes.annotate(
-                scene.name(vertex),
-                tuple(scene.points[vertex]),
-                (4 * right, 3 * up),
-                textcoords="offset points",
-                ha=("center", "left", "right")[right],
-                va=("center", "bottom", "top")[up],
-                fontsize=_NAME_POINTS,
-                color=INK,
-                path_effects=[withStroke(linewidth=2.2, foreground="white")],
-                zorder=20,
-            )
-    return panels
+        _draw_network(axes, scene, layers, scene.scale, scene.opacity)
+    named = [*scene.prominent()[:MOST_NAMES], *(range(count) if count <= MOST_NAMES else ())]
+    write_names(panels, scene, list(dict.fromkeys(named)), 72 * inches)
+
+    if not windows:
+        return
+    strip = grid[-1, :].subgridspec(1, len(windows))
+    for place, (title, (x, y), radius) in enumerate(windows):
+        axes = figure.add_subplot(strip[place])
+        axes.set(xlim=(x - radius, x + radius), ylim=(y - radius, y + radius), aspect="equal", xticks=[], yticks=[])
+        axes.set_title(title, fontsize=9)
+        axes.spines[:].set(visible=True, color=GREY)
+        _draw_network(axes, scene, last, 1.0, 0.7 if len(scene.ends) < 5 * count else 0.1)
+        inside = [vertex for vertex in scene.prominent() if _in_view(axes, scene.points[[vertex], None])[0]]
+        write_names([axes], scene, inside[:MOST_NAMES], 36 * heights[-1] / radius)
 
 
-def _draw_network(axes: Axes, scene: Scene, layers: list[Layer]) -> None:
-    scale = scene.scale
-    _lines(axes, scene.segments(scene.background), color=GREY, linewidth=0.9 * scale, alpha=scene.opacity, zorder=1)
+def _windows(scene: Scene, layers: list[Layer]) -> list[tuple[str, Floats, float]]:
+    """The title, centre and radius of close-ups on the removed elements. Near ones share a close-up."""
+    windows: list[tuple[str, Floats, float]] = []
+    for layer in (layer for layer in layers if layer.role == "removed"):
+        ends = [*layer.vertices[:, None], *scene.ends[layer.edges]]
+        for spot, vertices, name in zip(scene.spots(layer), ends, scene.spot_names(layer), strict=True):
+            if len(windows) == _MOST_CLOSE_UPS:
+                break
+            distances = np.abs(scene.points - spot).max(axis=1)
+            radius = max(np.sort(distances)[_CLOSE_UP_VERTICES], 1.6 * distances[vertices].max(), 1e-6)
+            if radius < 0.2 and all(np.abs(spot - centre).max() > 0.8 * reach for _, centre, reach in windows):
+                windows.append((f"Near {name:.40}", spot, radius))
+    return windows
+
+
+def _draw_network(axes: Axes, scene: Scene, layers: list[Layer], scale: float, opacity: float) -> None:
+    _lines(axes, scene.segments(scene.background), color=GREY, linewidth=0.9 * scale, alpha=opacity, zorder=1)
     among = scene.segments(scene.among(layers))
     _lines(axes, among, color=BLUE, linewidth=scale, alpha=0.6 if len(among) < 300 else 0.3, zorder=2)
-    _markers(axes, scene.points, marker="o", s=18 * scale**3.5, color="#555555", linewidths=0, zorder=7)
+    _markers(axes, scene.points, marker="o", s=18 * scale**3, color="#555555", linewidths=0, zorder=7)
     for height, layer in enumerate(layers):
-        look, count = LOOKS[layer.role], len(layer.edges) + len(layer.vertices)
-        size = 1.0 if count <= 80 else scale  # a few marks stay large, to be found in a large network
-        segments, spots = scene.segments(layer.edges), scene.spots(layer)
-        style = {"linestyle": (0, (2.5, 1.5))} if look.dashed else {"capstyle": "round"}
-        _lines(axes, segments, color=look.colour, linewidth=look.width * size, zorder=3 + height, **style)
+        look, size = LOOKS[layer.role], 1.0 if layer.few else scale
+        segments = scene.segments(layer.edges)
+        style: dict[str, Any] = {"color": look.colour, "zorder": 3 + height}
+        stroke = {"linestyle": (0, (2.5, 1.5))} if look.dashed else {"capstyle": "round"}
+        _lines(axes, segments, linewidth=look.width * size, **style, **stroke)
         if scene.game.directed and not look.leader and len(segments) <= _MOST_ARROWS:
-            _lines(axes, _arrowheads(segments), color=look.colour, linewidth=1.5, zorder=3 + height)
+            head = (0.008 + 0.002 * look.width) * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
+            _lines(axes, _arrowheads(segments, head), linewidth=1.7, **style)
         area, rim = (110 if look.leader else 55) * size**3, 0.8 * size**3
+        spots = scene.spots(layer)
         _markers(axes, spots, marker=look.marker, s=area, c=look.colour, ec="white", lw=rim, zorder=10 + height)
-    terminals = scene.points[list(scene.terminals)]
-    _markers(axes, terminals, marker="o", s=70, color="white", ec=INK, linewidths=2, zorder=9)
+    _markers(axes, scene.points[list(scene.terminals)], marker="o", s=70, c="white", ec=INK, lw=2, zorder=9)
 
 
-def _lines(axes: Axes, segments: Floats, **style: object) -> None:
-    axes.add_collection(LineCollection(list(segments), rasterized=len(segments) > _MOST_VECTORS, **style))  # type: ignore[arg-type]
+def _lines(axes: Axes, segments: Floats, **style: Any) -> None:
+    shown = list(segments[_in_view(axes, segments)])
+    axes.add_collection(LineCollection(shown, rasterized=len(shown) > _MOST_VECTORS, **style))
 
 
-def _markers(axes: Axes, spots: Floats, **style: object) -> None:
-    axes.scatter(spots[:, 0], spots[:, 1], rasterized=len(spots) > _MOST_VECTORS, **style)  # type: ignore[arg-type]
+def _markers(axes: Axes, spots: Floats, **style: Any) -> None:
+    shown = spots[_in_view(axes, spots[:, None])]
+    axes.scatter(shown[:, 0], shown[:, 1], rasterized=len(shown) > _MOST_VECTORS, **style)
 
 
-def _arrowheads(segments: Floats) -> Floats:
+def _in_view(axes: Axes, shapes: Floats) -> Mask:
+    low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    return ((shapes.max(axis=1) >= low) & (shapes.min(axis=1) <= high)).all(axis=1)
+
+
+def _arrowheads(segments: Floats, size: float) -> Floats:
     along = segments[:, 1] - segments[:, 0]
     lengths = np.hypot(*along.T)[:, None]
-    visible = lengths[:, 0] > 0.035
-    back, tips = -0.012 * along[visible] / lengths[visible], (segments[:, 0] + 0.7 * along)[visible]
+    roomy = lengths[:, 0] > 3 * size
+    back, tips = -size * along[roomy] / lengths[roomy], (segments[:, 0] + 0.75 * along)[roomy]
     aside = 0.7 * back[:, ::-1] * (1, -1)
     return np.stack([tips + back + aside, tips, tips + back - aside], axis=1)
-
-
-def _name_places(scene: Scene, points_per_unit: float) -> dict[int, tuple[int, int]]:
-    """Give each name the first side of its vertex where it hides no other name and no marker, or leave it out."""
-    count, centres = len(scene.points), scene.points * points_per_unit
-    named = dict.fromkeys([*scene.prominent()[:_MOST_NAMES], *(range(count) if count <= _MOST_NAMES else ())])
-    spots = [scene.spots(layer) for view in scene.views.values() for layer in view if LOOKS[layer.role].leader]
-    taken = [(*spot * points_per_unit, 3.0, 3.0) for group in spots for spot in group[:_MOST_NAMES]]
-    taken += [(*centres[vertex], 1.5, 1.5) for vertex in named]  # boxes, as a centre and half the size
-    places = {}
-    for vertex in named:
-        half, boxes = np.array([0.3 * len(scene.name(vertex)), 0.5]) * _NAME_POINTS, np.array(taken)
-        for side in ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1)):
-            centre = centres[vertex] + side * np.add(half, (4, 3.1))
-            if not (np.abs(boxes[:, :2] - centre) < boxes[:, 2:] + half).all(axis=1).any():
-                places[vertex] = side
-                taken.append((*centre, *half))
-                break
-    return places
 
 
 def _key(role: Role, legend: str, line: bool) -> Line2D:

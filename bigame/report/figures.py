@@ -14,6 +14,7 @@ _STYLE: Any = {
     "text.parse_math": False,  # a label such as $5-$10 stays text
     "text.usetex": False,
     "font.size": 10,
+    "figure.constrained_layout.h_pad": 0.08,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,

@@ -67,11 +67,11 @@ def adjacency(count: int, tails: Ints, heads: Ints) -> csr_array:
 
 def _lay_out(links: csr_array) -> Floats:
     count = links.shape[0]
-    pivots, hops = _pivots(links, min(count, max(20, min(400, _PIVOT_TERMS // count))))
+    pivots, hops = _pivots(links, min(count, max(20, min(200, _PIVOT_TERMS // count))))
     squares = hops**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    axes, strengths, _ = np.linalg.svd(centred, full_matrices=False)
-    start = axes[:, :2] * np.sqrt(strengths[:2])
+    strengths, axes = np.linalg.eigh(centred.T @ centred)
+    start = centred @ axes[:, :-3:-1] / (np.abs(strengths[:-3:-1]) ** 0.25 + 1e-9)
     start = start * hops.max() / np.ptp(start, axis=0).max() + 0.1 * _jitter(count)
     points = start[:, 0] + 1j * start[:, 1]
 
@@ -81,9 +81,9 @@ def _lay_out(links: csr_array) -> Floats:
     totals, reach = pulls.sum(axis=1) + np.diff(links.indptr), pulls * hops
     for _ in range(max(10, min(_ROUNDS, _ROUNDS * _PIVOT_TERMS // (hops.size + len(near))))):
         from_pivots, from_neighbours = points[:, None] - points[pivots], points[near] - points[far]
-        wishes = pulls @ points[pivots] + (from_pivots * (reach / (np.abs(from_pivots) + 1e-9))).sum(axis=1)
-        wishes += np.add.reduceat(points[far] + from_neighbours / (np.abs(from_neighbours) + 1e-9), links.indptr[:-1])
-        step = wishes / totals - points
+        step = (from_pivots * (reach / (np.abs(from_pivots) + 1e-9) - pulls)).sum(axis=1)
+        step += np.add.reduceat(from_neighbours * (1 / (np.abs(from_neighbours) + 1e-9) - 1), links.indptr[:-1])
+        step /= totals
         points += 0.8 * step
         if np.abs(step).max() < 1e-3:
             break

@@ -28,7 +28,8 @@ def result_sections(result: "Result") -> list[tuple[str, str]]:
 
 def notebook_html(result: "Result") -> str:
     """The classes keep a notebook's MathJax away from labels with dollar signs."""
-    body = _prose(result) + table_html(result.table(), most=40) + facts_html(facts(result))
+    notes = [("Note", notice) for notice in result._described().notices]
+    body = _prose(result) + table_html(result.table(), most=40) + facts_html([*facts(result), *notes])
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 

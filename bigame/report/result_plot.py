@@ -41,6 +41,6 @@ def draw_bounds(figure: Figure, result: "Result") -> None:
     axes.fill_between(seconds, best, bound, step="post", color=BLUE, alpha=0.08, linewidth=0)
     axes.step(seconds, bound, "--s", where="post", color=VERMILION, markevery=[-1], ms=8, label="proven bound")
     axes.step(seconds, best, "-o", where="post", color=BLUE, markevery=[-1], ms=5, label="best plan")
-    axes.set(xlabel="seconds", ylabel="cost" if result.budget is None else "follower's optimum")
+    axes.set(xlabel="seconds", ylabel="cost" if result.budget is None else "value")
     axes.set_xlim(left=0)
     axes.legend()

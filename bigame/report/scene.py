@@ -11,12 +11,12 @@ from bigame.core.edges import EdgeLabels
 from bigame.core.network_game import NetworkGame
 from bigame.report.layout import adjacency, computed_positions, own_positions
 from bigame.report.marks import LOOKS, Mark, Role, in_layer_order
-from bigame.report.words import printable
+from bigame.report.words import element_name, printable
 from bigame.store.labels import LabelIndex
 
 Views = Mapping[str, Sequence[Mark]]
 _DENSE_DEGREE = 10
-_MOST_INK = 700.0  # the total length of the background edges, in widths of the drawing
+_MOST_INK = 200.0  # the total length of a dense network's background edges, in widths of the drawing
 _LONGEST_NAME = 28
 
 
@@ -27,23 +27,29 @@ class Layer:
     edges: Ints
     vertices: Ints
 
+    @property
+    def few(self) -> bool:
+        """A few marks stay large, to be found in a large network."""
+        return len(self.edges) + len(self.vertices) <= 80
+
 
 class Scene:
     """`points` lie between (0, 0) and `extent`, whose longer side is 1."""
 
     def __init__(self, game: NetworkGame, views: Views) -> None:
         self.game, self.ends = game, np.column_stack([game.tails, game.heads])
+        self._dense = 2 * len(self.ends) > _DENSE_DEGREE * game.vertex_count
         self._indices: dict[str, LabelIndex] = {}
         self.views = {title: [self._layer(mark) for mark in in_layer_order(marks)] for title, marks in views.items()}
         points = own_positions(game.network)
         points = computed_positions(self._skeleton()) if points is None else points
         self.points: Floats = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
         self.extent: Floats = self.points.max(axis=0)
+        self.scale = float(np.clip((60 / game.vertex_count) ** 0.25, 0.3, 1))  # of widths and sizes
         lengths = np.hypot(*(self.points[game.tails] - self.points[game.heads]).T)
         shortest = np.argsort(lengths, kind="stable")
-        self.background: Ints = shortest[np.cumsum(lengths[shortest]) <= _MOST_INK]
-        self.opacity = float(np.clip(70 / (lengths[self.background].sum() or 1), 0.13, 1))
-        self.scale = float(np.clip((60 / game.vertex_count) ** 0.25, 0.3, 1))  # of widths and sizes
+        self.background: Ints = shortest[np.cumsum(lengths[shortest]) <= _MOST_INK * (1 if self._dense else 20)]
+        self.opacity = float(np.clip(45 / self.scale / (lengths[self.background].sum() or 1), 0.12, 1))
         self.terminals = {game.source: "source", game.sink: "sink"} if game.has_terminals else {}
 
     @property
@@ -64,6 +70,12 @@ class Scene:
         marked = layer.edges if LOOKS[layer.role].leader else layer.edges[:0]
         return np.concatenate([self.points[layer.vertices], self.segments(marked).mean(axis=1)])
 
+    def spot_names(self, layer: Layer) -> list[str]:
+        network = self.game.network
+        edges, noun = EdgeLabels(network), "arc" if network.directed else "edge"
+        names = [element_name(network.labels[vertex], "vertex") for vertex in layer.vertices]
+        return names + [element_name(edges[edge], noun) for edge in layer.edges if LOOKS[layer.role].leader]
+
     def among(self, layers: Sequence[Layer]) -> Ints:
         """The surviving edges that join two vertices of the follower's answer."""
         inside, gone = np.zeros(len(self.points), np.bool_), np.zeros(len(self.ends), np.bool_)
@@ -76,6 +88,7 @@ class Scene:
         """The vertices that most deserve a name, the most deserving first."""
         layers = [layer for view in self.views.values() for layer in reversed(view)]
         groups = [np.append(each.vertices, self.ends[each.edges]) for each in layers if LOOKS[each.role].leader]
+        groups += [layer.vertices for layer in layers if layer.few]
         return list(dict.fromkeys([*self.terminals, *(vertex for group in groups for vertex in group.tolist())]))
 
     def name(self, vertex: int) -> str:
@@ -98,9 +111,8 @@ class Scene:
     def _skeleton(self) -> csr_array:
         """The edges that shape the layout. In a dense network, these are a light spanning forest and the marked."""
         game, count = self.game, self.game.vertex_count
-        everything = adjacency(count, game.tails, game.heads)
-        if everything.nnz <= _DENSE_DEGREE * count or game.weighs != "edges":
-            return everything
+        if not self._dense or game.weighs != "edges":
+            return adjacency(count, game.tails, game.heads)
         lightest = np.argsort(game.sign * game.weights, kind="stable")
         pairs, ranks = np.unique(np.sort(self.ends[lightest], axis=1) @ (count, 1), return_index=True)
         forest = csgraph.minimum_spanning_tree(csr_array((ranks + 1.0, np.divmod(pairs, count)), (count, count)))

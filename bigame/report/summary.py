@@ -28,17 +28,19 @@ def headline(result: "Result") -> str:
     if result.baseline is None:
         return f"{start}: the follower has nothing to take even before any removal."
     if not result.plan and result.target is not None:
-        return f"{start}: the follower's optimum, {before}, meets the target with nothing removed."
+        return f"{start}: {about.objective}, {before}, meets the target with nothing removed."
     if not result.plan:
         plans = "no plan within the budget changes" if result.status == "optimal" else "no plan found so far changes"
-        return f"{start}: {plans} the follower's optimum of {before}."
+        return f"{start}: {plans} {about.objective}, which is {before}."
     action = f"{'hitting' if about.partial else 'removing'} {counted(len(result.plan), about.element)}"
     if result.value is None:
-        return f"{start}: {action} leaves the follower with nothing (a cut); its optimum was {before}."
+        return f"{start}: {action} leaves the follower with nothing (a cut); {about.objective} was {before}."
     change = result.value - result.baseline
     share = f" ({'+' if change > 0 else ''}{percent(change / abs(result.baseline))})" if result.baseline else ""
     verb = "lowers" if about.maximises else "raises"
-    return f"{start}: {action} {verb} the follower's optimum from {before} to {number(result.value)}{share}."
+    digits = 14 if number(result.value) == before else 7
+    before, after = number(result.baseline, digits=digits), number(result.value, digits=digits)
+    return f"{start}: {action} {verb} {about.objective} from {before} to {after}{share}."
 
 
 def advice(result: "Result") -> list[str]:
@@ -60,7 +62,6 @@ def cut_advice(about: "Provenance") -> list[str]:
 def facts(result: "Result") -> list[tuple[str, str]]:
     about, planned = result._described(), result.cost is not None
     rows = [game_fact(result.game, about), *((role.capitalize(), text) for role, text in about.columns.items())]
-    rows = [(f"{name}s" if name in ("Weight", "Cost", "Increase") else name, text) for name, text in rows]
     rows.append(("Before", number(result.baseline, "nothing left")))
     if planned:
         rows.append(("After", number(result.value, "nothing left")))
@@ -77,7 +78,8 @@ def facts(result: "Result") -> list[tuple[str, str]]:
 
 
 def game_fact(name: str, about: "Provenance") -> tuple[str, str]:
-    return "Game", f"{name} on {counted(about.size, about.element)}{f' from {about.file}' if about.file else ''}"
+    origin = f" of {about.origin}" if about.origin else ""
+    return "Game", "; ".join([f"{name} on {counted(about.size, about.element)}{origin}", *about.rules])
 
 
 def _proof(result: "Result", about: "Provenance") -> str:
@@ -88,9 +90,9 @@ def _proof(result: "Result", about: "Provenance") -> str:
             f"proven: no {'cheaper plan reaches the target' if result.budget is None else 'affordable plan does more'}"
         )
     if result.bound is None:
-        return "not proven: a plan that leaves the follower with nothing may exist"
+        return "not proven optimal: a plan that leaves the follower with nothing may exist"
     if result.budget is None:
         limit = f"a plan costs at least {number(result.bound)}"
     else:
         limit = f"no affordable plan gets {'below' if about.maximises else 'above'} {number(result.bound)}"
-    return f"not proven: {limit}" + ("" if result.gap is None else f" (gap {percent(result.gap)})")
+    return f"not proven optimal, but {limit}" + ("" if result.gap is None else f" (gap {percent(result.gap)})")

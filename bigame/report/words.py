@@ -11,11 +11,15 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], text)
 
 
-def number(value: float | None, missing: str = "none") -> str:
-    """Show twelve digits at most, which hides the rounding errors of a sum."""
+def number(value: float | None, missing: str = "none", digits: int = 7) -> str:
+    """Show whole numbers and short decimals in full, without a sum's rounding error, and round all others."""
     if value is None:
         return missing
-    return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else f"{value:.12g}"
+    if float(value).is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    if f"{value:.11g}" == f"{value:.14g}":
+        return f"{value:.11g}"
+    return f"{value:.{min(15, max(digits, len(str(int(value))) + 1))}g}"
 
 
 def percent(fraction: float | None) -> str:

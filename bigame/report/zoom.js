@@ -4,26 +4,29 @@ for (const figure of document.querySelectorAll(".zoomable")) {
   const svg = figure.querySelector(".canvas");
   const home = svg.getAttribute("viewBox").split(" ").map(Number);
   const names = JSON.parse(figure.querySelector("script")?.textContent ?? "[]");
+  const markers = [...svg.querySelectorAll(".removed, .protected")].map((each) => each.transform.baseVal[0].matrix);
   let [x, y, width, height] = home;
 
   const pixel = () => 1 / svg.getScreenCTM().a;
   const pointAt = (clientX, clientY) => new DOMPoint(clientX, clientY).matrixTransform(svg.getScreenCTM().inverse());
 
-  // Names come in order of importance. One is left out if it is off the screen or would cover another.
+  // Names come in order of importance. One is left out if it is off the screen or would cover something.
   const writeNames = () => {
     const frame = svg.getBoundingClientRect();
     const [low, high] = [pointAt(frame.left, frame.top), pointAt(frame.right, frame.bottom)];
     const size = pixel();
     const visible = names.filter(([a, b]) => a > low.x && a < high.x && b > low.y && b < high.y);
     const wanted = visible.length <= 150 ? visible : visible.filter((name) => name[3]).slice(0, 150);
-    const written = [];
+    const taken = markers.map(({ e, f }) => [e, f + 4 * size, 8 * size]);
     const texts = [];
     for (const [a, b, name] of wanted) {
       const half = (3.5 * name.length + 2) * size;
-      if (written.some(([c, d, other]) => Math.abs(a - c) < half + other && Math.abs(b - d) < 13 * size)) continue;
-      written.push([a, b, half]);
+      const isFree = (line) => !taken.some(([c, d, other]) => Math.abs(a - c) < half + other && Math.abs(line - d) < 13 * size);
+      const baseline = [b - 10 * size, b + 18 * size].find(isFree);
+      if (baseline === undefined) continue;
+      taken.push([a, baseline, half]);
       const text = document.createElementNS(svg.namespaceURI, "text");
-      text.setAttribute("transform", `translate(${a} ${b - 9 * size}) scale(${size})`);
+      text.setAttribute("transform", `translate(${a} ${baseline}) scale(${size})`);
       text.textContent = name;
       texts.push(text);
     }
@@ -33,6 +36,7 @@ for (const figure of document.querySelectorAll(".zoomable")) {
   const show = () => {
     svg.setAttribute("viewBox", `${x} ${y} ${width} ${height}`);
     svg.style.setProperty("--pixel", pixel());
+    svg.style.setProperty("--boost", Math.sqrt(home[2] / width));
     writeNames();
   };
 

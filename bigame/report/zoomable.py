@@ -5,7 +5,6 @@ import json
 import numpy as np
 
 from bigame.core.arrays import Floats
-from bigame.core.edges import EdgeLabels
 from bigame.core.game import Game
 from bigame.core.network_game import NetworkGame
 from bigame.report.drawing import draw_panels
@@ -13,7 +12,6 @@ from bigame.report.figures import BLUE, GREY, INK, drawn
 from bigame.report.marks import LOOKS, Look
 from bigame.report.page import figure_address, paragraph, text
 from bigame.report.scene import Layer, Scene, Views
-from bigame.report.words import element_name
 
 _UNITS = 100_000  # across the drawing, so that whole numbers are precise enough
 _PIXELS = 700  # about its size on a screen
@@ -36,7 +34,7 @@ def zoomable(game: Game, views: Views) -> str:
     scene = Scene(game, views)
     margin, (wide, high) = _UNITS // 16, np.rint(scene.extent * _UNITS).astype(int).tolist()
     box = f"{-margin} {-high - margin} {wide + 2 * margin} {high + 2 * margin}"
-    background = _path(_lines(scene.segments(scene.background)), GREY, 1.2 * scene.scale, scene.opacity)
+    background = _path(_lines(scene.segments(scene.background)), GREY, 1.2, "line thin faint")
     groups = "".join(
         f'<g class="view{"" if place == len(views) else " off"}">{_view(scene, layers)}</g>'
         for place, layers in enumerate(scene.views.values(), start=1)
@@ -50,7 +48,8 @@ def zoomable(game: Game, views: Views) -> str:
         f'<p class="legend">{"".join(keys.values())}</p>{paragraph(scene.caption) if scene.caption else ""}'
         f'<script type="application/json">{listing}</script>'
     )
-    return _frame(box, f'{background}{groups}<g class="names"></g>', list(views), footer)
+    content = f'<g style="--scale:{scene.scale:.2f};--opacity:{scene.opacity:.2f}">{background}{groups}</g>'
+    return _frame(box, f'{content}<g class="names"></g>', list(views), footer)
 
 
 def _frame(box: str, content: str, titles: list[str], footer: str) -> str:
@@ -68,30 +67,26 @@ def _frame(box: str, content: str, titles: list[str], footer: str) -> str:
 
 
 def _view(scene: Scene, layers: list[Layer]) -> str:
-    lines, markers = [_path(_lines(scene.segments(scene.among(layers))), BLUE, 1, 0.4)], []
+    lines, markers = [_path(_lines(scene.segments(scene.among(layers))), BLUE, 1, "line thin among")], []
     for layer in layers:
         look, spots = LOOKS[layer.role], scene.spots(layer)
-        size = 1.3 if len(layer.edges) <= 80 else 1.3 * scene.scale
-        lines.append(_path(_lines(scene.segments(layer.edges)), look.colour, look.width * size, dashed=look.dashed))
+        kind = f"line{'' if layer.few else ' thin'}{' dashed' * look.dashed}"
+        lines.append(_path(_lines(scene.segments(layer.edges)), look.colour, 1.3 * look.width, kind))
         if len(spots) > _MOST_MARKERS and not look.leader:
-            markers.append(_path(_dots(spots), look.colour, (5 + look.width) * scene.scale))
+            markers.append(_path(_dots(spots), look.colour, 7 + look.width, "line thin"))
             continue
-        network = scene.game.network
-        edges, noun = EdgeLabels(network), "arc" if network.directed else "edge"
-        tips = [element_name(network.labels[vertex], "vertex") for vertex in layer.vertices]
-        tips += [element_name(edges[edge], noun) for edge in layer.edges if look.leader]
         markers += [
             f'<g class="{layer.role}" transform="translate({x} {y})"><title>{text(f"{layer.legend}: {tip}")}</title>'
             f"{_marker(look, 'marker')}</g>"
-            for (x, y), tip in zip(_whole(spots), tips, strict=True)
+            for (x, y), tip in zip(_whole(spots), scene.spot_names(layer), strict=True)
         ]
-    vertices = _path(_dots(scene.points), "#555", 6 * scene.scale)
+    vertices = _path(_dots(scene.points), "#555", 6, "line thin")
     return "".join([*lines, vertices, _path(_dots(scene.points[list(scene.terminals)]), INK, 13), *markers])
 
 
 def _key(layer: Layer) -> str:
     look, line = LOOKS[layer.role], len(layer.edges) > 0
-    stroke = _path("M-18 0H18", look.colour, 1.3 * look.width, dashed=look.dashed) if line else ""
+    stroke = _path("M-18 0H18", look.colour, 1.3 * look.width, f"line{' dashed' * look.dashed}") if line else ""
     marker = _marker(look, "key") if look.leader or not line else ""
     return f'<span><svg viewBox="-22 -10 44 20">{stroke}{marker}</svg>{text(layer.legend)}</span>'
 
@@ -100,9 +95,8 @@ def _marker(look: Look, kind: str) -> str:
     return f'<path class="{kind}" d="{_SHAPES[look.marker]}" fill="{look.colour}" stroke="#fff"/>'
 
 
-def _path(steps: str, colour: str, width: float, opacity: float = 1, dashed: bool = False) -> str:
-    style = f'stroke="{colour}" stroke-width="{width:.2f}" stroke-opacity="{opacity:.2f}"'
-    return f'<path class="line{" dashed" if dashed else ""}" {style} d="{steps}"/>' if steps else ""
+def _path(steps: str, colour: str, width: float, kind: str = "line") -> str:
+    return f'<path class="{kind}" stroke="{colour}" style="--width:{width:.1f}px" d="{steps}"/>' if steps else ""
 
 
 def _lines(segments: Floats) -> str:

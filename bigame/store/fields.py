@@ -10,15 +10,17 @@ from bigame.store.provenance import Provenance
 
 def provenance(stored: dict[str, Any], plan_size: int = 0) -> Provenance:
     return Provenance(
-        file=of_type(str | None, stored["file"]),
+        origin=of_type(str | None, stored["origin"]),
         element=of_type(str, stored["element"]),
         size=of_type(int, stored["size"]),
+        objective=of_type(str, stored["objective"]),
         maximises=of_type(bool, stored["maximises"]),
         partial=of_type(bool, stored["partial"]),
         columns={role: of_type(str, text) for role, text in stored["columns"].items()},
         plan_numbers={name: list(one_each(numbers, plan_size)) for name, numbers in stored["plan_numbers"].items()},
         fingerprint=of_type(str, stored["fingerprint"]),
         options=of_type(dict, stored["options"]),
+        rules=_texts(stored["rules"]),
         notices=_texts(stored["notices"]),
         remedies=_texts(stored["remedies"]),
         unsaved_options=_texts(stored["unsaved_options"]),

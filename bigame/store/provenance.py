@@ -9,17 +9,20 @@ import numpy as np
 
 from bigame.core.game import Game
 from bigame.core.network_game import NetworkGame
+from bigame.report.words import counted
 from bigame.store.labels import label_to_json
 
 
 @dataclass(frozen=True)
 class Provenance:
-    file: str | None
+    origin: str | None  # the file, or the kind of Python data
     element: str  # what the leader removes: edge, arc, vertex or element
     size: int  # how many of them there are
+    objective: str  # such as "the length of the shortest path"
     maximises: bool
     partial: bool
     columns: dict[str, str]
+    rules: list[str]
     notices: list[str]
     remedies: list[str]  # the flags that would keep a plan from leaving the follower with nothing
     plan_numbers: dict[str, list[float]]  # such as the cost of each element of the plan
@@ -32,12 +35,14 @@ class Provenance:
         """Describe the game cheaply. `sealed` adds what only a file needs."""
         network = game.network if isinstance(game, NetworkGame) else None
         return cls(
-            file=None if network is None or network.origin == "the network" else network.origin,
+            origin=None if network is None else network.origin,
             element=element_noun(game),
             size=len(game.costs),
+            objective=getattr(game, "objective", "the follower's optimum"),
             maximises=game.maximises,
             partial="partial" in game.features,
             columns=dict(game.columns),
+            rules=_rules(game),
             notices=list(game.notices),
             remedies=_remedies(game),
             plan_numbers={name: numbers[list(plan)].tolist() for name, numbers in element_numbers(game).items()},
@@ -69,6 +74,17 @@ def element_numbers(game: Game) -> dict[str, np.ndarray]:
         for name, values in (numbers | {"cost": game.costs}).items()
         if isinstance(values, np.ndarray) and values.shape == game.costs.shape and np.isfinite(values).all()
     }
+
+
+def _rules(game: Game) -> list[str]:
+    rules = []
+    if isinstance(game, NetworkGame) and game.has_terminals:
+        rules.append(f"from {game.network.labels[game.source]} to {game.network.labels[game.sink]}")
+    if "keep-connected" in game.features:
+        rules.append("no plan may split the network")
+    if game.protected.any():
+        rules.append(f"{counted(int(game.protected.sum()), element_noun(game))} protected")
+    return rules
 
 
 def _remedies(game: Game) -> list[str]:

@@ -14,7 +14,7 @@ from bigame.store.fields import finite, labels, of_type, one_each, optional, pro
 from bigame.store.labels import labels_to_json
 
 _KIND = "bigame-result"
-_VERSIONS = {_KIND: 1, "bigame-curve": 1, "bigame-fortification": 1}
+_VERSIONS = {_KIND: 1, "bigame-curve": 1, "bigame-fortification": 1, "bigame-batch": 1}
 _NUMBERS = ("budget", "target", "value", "baseline", "cost", "bound", "gap")
 
 
@@ -42,7 +42,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
 
 
 def load(path: str | os.PathLike[str], game: Game | None = None) -> Any:
-    """Read a `Result`, `Curve` or `Fortification` that `save`, `--save` or `--json` wrote.
+    """Read a `Result`, `Curve`, `Fortification` or `Batch` that `save`, `--save` or `--json` wrote.
 
     The file does not hold the network, so pass the `game` that was solved if you want to draw it.
     """
@@ -52,7 +52,11 @@ def load(path: str | os.PathLike[str], game: Game | None = None) -> Any:
     except (ArithmeticError, AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         fault = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{path}: the result is damaged ({fault}). Solve again with --save.") from None
-    if game is not None and game.fingerprint() != result._described().fingerprint:
+    if game is None:
+        return result
+    if document["format"] == "bigame-batch":
+        raise InputError(f"{path}: is a batch, which has many games. Load it without one.")
+    if game.fingerprint() != result._described().fingerprint:
         raise InputError(f"{path}: was solved on another input or with other options. Pass that game, or none.")
     return replace(result, instance=game)
 

@@ -142,4 +142,6 @@ def _difference(what: str, found: float | None, stored: float | None) -> list[st
         same = found == stored
     else:
         same = math.isclose(found, stored, rel_tol=RESOLUTION / 10)
-    return [] if same else [f"{what} is {number(found)}, but the result says {number(stored)}."]
+    if same:
+        return []
+    return [f"{what} is {number(found, digits=14)}, but the result says {number(stored, digits=14)}."]

@@ -1,0 +1,85 @@
+"""Curves, fortifications and batches as web pages, and in a notebook."""
+
+from typing import TYPE_CHECKING
+
+from bigame.report import batch_summary, curve_summary, fortification_summary
+from bigame.report.page import chart_html, facts_html, paragraph, table_html
+from bigame.report.study_summary import Facts
+from bigame.report.table import Rows
+from bigame.report.words import plural
+
+if TYPE_CHECKING:
+    from bigame.analysis.batches import Batch
+    from bigame.analysis.curves import Curve
+    from bigame.analysis.fortification import Fortification
+    from bigame.analysis.study import Study
+
+Sections = list[tuple[str, str]]
+
+
+def curve_sections(curve: "Curve") -> Sections:
+    from bigame.report.curve_plot import draw_curve
+    from bigame.report.marks import Mark
+    from bigame.report.zoomable import zoomable
+
+    chart = chart_html(lambda figure: draw_curve(figure, curve), "The follower's optimum against the attacker's budget")
+    sections = [
+        (f"Damage curve: {curve.game}", _overview(curve_summary.sentences(curve), [], curve_summary.facts(curve))),
+        ("Curve", chart),
+        ("Points", table_html(curve.table())),
+    ]
+    if recurring := curve.recurring:
+        sections.append(
+            (f"Recurring {plural(curve._described().element)}", table_html(curve_summary.recurring_rows(curve)))
+        )
+        if curve.instance is not None:
+            shown = {"In any plan": list(recurring), "In the costliest plan": curve.points[-1].plan}
+            views = {title: [Mark("removed", labels, "attacked")] for title, labels in shown.items()}
+            sections.append(("Drawing", zoomable(curve.instance, views)))
+    return sections + _notices(curve)
+
+
+def fortification_sections(answer: "Fortification") -> Sections:
+    from bigame.report.fortification_plot import fortification_views
+    from bigame.report.zoomable import zoomable
+
+    overview = _overview(fortification_summary.sentences(answer), [], fortification_summary.facts(answer))
+    sections = [(f"Fortification: {answer.game}", overview)]
+    if answer.instance is not None:
+        sections.append(("Drawing", zoomable(answer.instance, fortification_views(answer, answer.instance))))
+    sections.append(
+        ("Defence and attacks", table_html(answer.table()) or paragraph("Nothing is protected or attacked."))
+    )
+    return sections + _notices(answer)
+
+
+def batch_sections(batch: "Batch") -> Sections:
+    from bigame.report.batch_plot import draw_batch
+
+    return [
+        ("Batch of scenarios", "".join(map(paragraph, [batch_summary.headline(batch), *batch.notices]))),
+        ("Damage", chart_html(lambda figure: draw_batch(figure, batch), "The damage in each scenario")),
+        ("Results", table_html(batch.table())),
+    ]
+
+
+def curve_in_notebook(curve: "Curve") -> str:
+    return in_notebook(curve_summary.sentences(curve), curve_summary.change_rows(curve), curve_summary.facts(curve))
+
+
+def fortification_in_notebook(answer: "Fortification") -> str:
+    return in_notebook(fortification_summary.sentences(answer), answer.table(), fortification_summary.facts(answer))
+
+
+def in_notebook(sentences: list[str], rows: Rows, facts: Facts) -> str:
+    """The classes keep a notebook's MathJax away from labels with dollar signs."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{_overview(sentences, rows, facts)}</div>'
+
+
+def _overview(sentences: list[str], rows: Rows, facts: Facts) -> str:
+    return "".join(map(paragraph, sentences)) + table_html(rows, most=40) + facts_html(facts)
+
+
+def _notices(study: "Study") -> Sections:
+    notices = study._described().notices
+    return [("Notices", "".join(map(paragraph, notices)))] if notices else []
