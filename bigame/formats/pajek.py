@@ -60,12 +60,14 @@ def _vertex_columns(body: Lines, labels: range) -> dict[str, np.ndarray]:
 
 def _links(name: str, body: Lines, labels: range) -> tuple[np.ndarray, ...]:
     """Return the tails, heads, weights (NaN if not given), lines and directions of one section."""
+    tails: np.ndarray
+    heads: np.ndarray
     if name in ("edges", "arcs"):
         words = [text.split()[:3] for text in body.texts]  # what follows the weight says how to draw the edge
         pairs = body.with_texts([" ".join(row[:2]) for row in words]).matrix(2, "two vertices")
         rows, tails, heads = np.arange(len(body)), pairs[:, 0], pairs[:, 1]
         weighed = [len(row) == 3 and (not row[2].isalpha() or row[2].lower() in ("nan", "inf")) for row in words]
-        weights: np.ndarray = np.full(len(body), np.nan)
+        weights = np.full(len(body), np.nan)
         given = body.with_texts([row[-1] for row in words]).where(weighed)
         weights[np.array(weighed, np.bool_)] = given.matrix(1, "a weight")[:, 0]
     elif name == "matrix":
