@@ -1,0 +1,111 @@
+"""The search for the Pareto front of cost against damage."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from bigame.analysis.series import Plan, Search, Series
+from bigame.core.arrays import RESOLUTION, ROUNDING
+from bigame.core.problem import Problem, with_rounding
+from bigame.core.run import Progress
+from bigame.core.settings import Settings
+
+_FIRST_SHARE = 0.3  # of the time limit, for the full budget; the cheaper points are often all that can be proven
+
+
+@dataclass(frozen=True)
+class CurveProgress(Progress):
+    """The search that is running now, at `budget`, and the number of points known so far."""
+
+    budget: float
+    points: int
+
+
+class Step(NamedTuple):
+    cost: float
+    damage: float
+    plan: Plan
+
+
+class FrontSearch(Series):
+    """Keeps the plans that no known plan beats, and proves each the best up to the cost of the next.
+
+    The full budget comes first: it bounds every other point, and the parts of its plan sketch the whole front.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        super().__init__(problem, settings)
+        assert problem.budget is not None
+        self.budget = problem.budget
+        self.steps = [Step(0.0, self.damage_of(Plan()), Plan())]  # cost and damage both rise
+        self._ceilings: dict[float, float] = {}  # within this budget, no plan does more damage
+        self._settled: set[tuple[float, Plan]] = set()  # searches that have been made: a budget and its seed
+        self._running = Search(self, problem)
+
+    def work(self) -> None:
+        self._solve(self.budget, _FIRST_SHARE)
+        while not self.should_stop():
+            searches = zip(self.reaches(), self.steps, strict=True)
+            waiting = [budget for budget, step in searches if (budget, step.plan) not in self._settled]
+            if not waiting:
+                return
+            self._solve(waiting[0], 1.0)
+
+    def reaches(self) -> list[float]:
+        """For each step, the largest budget that does not afford the next."""
+        return [*(self._below(step.cost) for step in self.steps[1:]), self.budget]
+
+    def ceiling(self, budget: float) -> float:
+        return min((bound for within, bound in self._ceilings.items() if within >= budget), default=math.inf)
+
+    def progress(self) -> CurveProgress:
+        now, budget = self._running.progress(), self._running.problem.budget
+        return CurveProgress(self.seconds, now.best, now.bound, budget or 0.0, len(self.steps))
+
+    def _solve(self, budget: float, share: float) -> None:
+        search = self._running = Search(self, replace(self.problem, budget=budget), share=share, gap=self.settings.gap)
+        seed = self.steps[self._best_within(budget)].plan
+        plan = self.search(search, seed, self.ceiling(budget))
+        self._ceilings[budget] = min(search.ceiling, self.ceiling(budget))
+        if search.proven or share == 1:
+            self._settled |= {(budget, seed), (budget, plan)}
+        if plan != seed:
+            self._add(plan)
+            self._add_parts(plan)
+
+    def _add_parts(self, plan: Plan) -> None:
+        """Offer the plan without each one element, and then ever smaller parts, the least useful leaving first."""
+        order = self.by_use(plan, self.game.costs)
+        for element in order:
+            if self.should_stop():
+                return
+            self._add(plan - {element})
+        for element in order:
+            if self.should_stop():
+                return
+            plan -= {element}
+            self._add(plan)
+
+    def _add(self, plan: Plan) -> None:
+        game, steps = self.game, self.steps
+        new = Step(math.fsum(game.costs[list(plan)].tolist()), self.damage_of(plan), plan)
+        rival = steps[self._best_within(new.cost)]
+        if self._covers(rival, new) and not (len(plan) < len(rival.plan) and self._covers(new, rival)):
+            return
+        self.steps = sorted([new, *(step for step in steps if not self._covers(new, step))], key=lambda step: step.cost)
+
+    def _covers(self, first: Step, second: Step) -> bool:
+        """Whether the first costs no more and does no less, up to rounding errors."""
+        cheaper = first.cost > 0 and second.cost <= with_rounding(self._below(first.cost))
+        return not cheaper and self.closes(first.damage, second.damage)
+
+    def _best_within(self, budget: float) -> int:
+        return bisect_right(self.steps, with_rounding(budget), key=lambda step: step.cost) - 1
+
+    def _below(self, cost: float) -> float:
+        """The budget that affords exactly the plans that are cheaper than this cost."""
+        if step := self.game.cost_step:
+            budget = (round(cost / step) - 1) * step
+            return budget if with_rounding(budget) < cost else cost * (1 - 4 * ROUNDING)
+        return cost * (1 - RESOLUTION)

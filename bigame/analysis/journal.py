@@ -1,0 +1,82 @@
+"""The file from which a batch resumes: one line of JSON for each scenario that has a result."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from bigame.analysis.scenarios import Task
+from bigame.core.errors import InputError
+from bigame.core.files import check_writable
+
+_FORMAT, _VERSION = "bigame-journal", 1
+
+
+class Journal:
+    def __init__(self, path: Path) -> None:
+        check_writable(path)
+        self._path = path
+        self._entries: dict[str, dict[str, Any]] = {}
+        self._digests: dict[str, str] = {}
+        try:
+            with path.open("a+b") as file:
+                file.seek(0)
+                for line in file:
+                    self._take(line)
+        except OSError as error:
+            raise self._unusable(error) from None
+
+    def result(self, task: Task) -> dict[str, Any] | None:
+        """The earlier result of this task, unless it was stopped and the time limit has changed."""
+        entry = self._entries.get(self._key(task))
+        if entry is None:
+            return None
+        outdated = entry["result"]["status"] == "stopped" and entry["time_limit"] != task["keywords"].get("time_limit")
+        return None if outdated else entry["result"]
+
+    def add(self, task: Task, result: dict[str, Any]) -> None:
+        entry = {"format": _FORMAT, "version": _VERSION, "key": self._key(task)}
+        entry |= {"time_limit": task["keywords"].get("time_limit"), "result": result}
+        try:
+            with self._path.open("a") as file:
+                file.write("\n" + json.dumps(entry))  # a new line first, in case a kill tore the one before
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise self._unusable(error) from None
+
+    def _take(self, line: bytes) -> None:
+        try:
+            entry = json.loads(line)
+            newer = entry["format"] == _FORMAT and entry["version"] > _VERSION
+            if not newer and "status" in entry["result"] and "time_limit" in entry:
+                self._entries[entry["key"]] = entry
+        except (ValueError, KeyError, TypeError, RecursionError):
+            return  # torn or damaged, so that scenario runs again
+        if newer:
+            raise InputError(
+                f"{self._path}: a newer bigame wrote it. Upgrade bigame, or delete the file to start again."
+            )
+
+    def _key(self, task: Task) -> str:
+        """A digest of all that decides the answer. Input files count by their content, so a folder may be moved."""
+        options = {
+            name: self._content(value) if name == "vertices" else value for name, value in task["options"].items()
+        }
+        keywords = {name: value for name, value in task["keywords"].items() if name not in ("time_limit", "threads")}
+        decisive = task | {"file": self._content(task["file"]), "options": options, "keywords": keywords}
+        return hashlib.sha256(json.dumps(decisive, sort_keys=True).encode()).hexdigest()
+
+    def _content(self, path: str) -> str:
+        if path not in self._digests:
+            self._digests[path] = path
+            if os.path.isfile(path) and os.access(path, os.R_OK):
+                with open(path, "rb") as file:
+                    self._digests[path] = f"{os.path.basename(path)} {hashlib.file_digest(file, 'sha256').hexdigest()}"
+        return self._digests[path]
+
+    def _unusable(self, error: OSError) -> InputError:
+        return InputError(
+            f"{self._path}: cannot be used ({error.strerror}). Free some space, or write the results elsewhere."
+        )

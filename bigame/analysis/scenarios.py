@@ -1,0 +1,130 @@
+"""A table of scenarios. Its columns are named after the flags of `solve`, `curve` and `fortify`."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from bigame.core.errors import InputError, unknown_name
+from bigame.core.game import Option
+from bigame.core.network import as_flags, find_column, finite_numbers, is_number
+from bigame.core.registry import named, registered
+from bigame.formats import READ_FLAGS, read_table
+from bigame.formats.table import is_empty, object_cells
+
+Task = dict[str, Any]  # one scenario in plain values, which can be sent to another process
+
+_OWN = ("name", "note", "command", "game", "file", "budget", "cost", "set")
+_SHARED = {"method": str, "backend": str, "time_limit": float, "gap": float, "threads": int, "seed": int}
+_KEYWORDS: dict[str, dict[str, type]] = {
+    "solve": _SHARED | {"target": float, "continuous": bool},
+    "curve": _SHARED,
+    "fortify": _SHARED | {"defend": float, "defence_cost": str},
+}
+_RULES = {"weight": str, "source": str, "sink": str, "increase": str, "protect": str, "keep_connected": bool}
+
+
+class Scenarios:
+    """`rows` holds each row's filled cells as text, under the columns' standard names."""
+
+    def __init__(self, data: Any) -> None:
+        self.table = read_table(data, header=True)
+        self._own_file = [os.fspath(data)] if isinstance(data, str | os.PathLike) else []
+        self.folder = Path(data).absolute().parent if self._own_file else Path.cwd()
+        offered = [option for game in registered("games") for option in game.options]
+        keywords = [name for names in _KEYWORDS.values() for name in names]
+        known = dict.fromkeys([*_OWN, *keywords, *_RULES, *_types([*READ_FLAGS, *offered])])
+        columns: dict[str, list[str]] = {}
+        for typed, cells in self.table.columns.items():
+            name = find_column(typed, known)
+            if name is None:
+                raise unknown_name("scenario column", typed, known, self.table.origin)
+            if name in columns:
+                raise InputError(f"{self.table.origin}: two columns mean {name}. Keep one of them.")
+            columns[name] = [_text(cell) for cell in cells.tolist()]
+        if not len(self.table) or not {"game", "file"} <= set(columns):
+            raise InputError(f"{self.table.origin}: give the columns game and file, and a row for each scenario.")
+        self.rows = [
+            {name: cells[row] for name, cells in columns.items() if cells[row]} for row in range(len(self.table))
+        ]
+
+    def files(self) -> list[str]:
+        """The table's own file and all that it names, none of which an output may overwrite."""
+        return self._own_file + [
+            str(self.folder / row[name]) for row in self.rows for name in ("file", "vertices") if name in row
+        ]
+
+    def task(self, row: int) -> Task:
+        """Check one row as far as that is possible without reading its file."""
+        cells, place = dict(self.rows[row]), self.table.place(row)
+        own = {name: cells.pop(name, "") for name in _OWN}
+        command = own["command"].lower() or ("fortify" if "defend" in cells else "solve")
+        if command not in _KEYWORDS:
+            raise unknown_name("command", command, _KEYWORDS, place)
+        for name in ("game", "file", *["defend"] * (command == "fortify")):
+            if name not in self.rows[row]:
+                raise InputError(f"{place}: {name} is empty. Fill it in.")
+        rules = _RULES | _types([*READ_FLAGS, *named("games", own["game"], "game").options])
+        options: dict[str, Any] = {}
+        keywords: dict[str, Any] = {}
+        for name, text in cells.items():
+            if name in _KEYWORDS[command]:
+                keywords[name] = self._value(row, name, text, _KEYWORDS[command][name])
+            elif name in rules:
+                kind = float if name == "increase" and is_number(text) else rules[name]
+                options[name] = self._value(row, name, text, kind)
+            else:
+                raise InputError(f"{place}: `{command} {own['game']}` takes no {name}. Leave that cell empty.")
+        if "vertices" in options and os.path.isfile(self.folder / options["vertices"]):  # else it names a sheet
+            options["vertices"] = str(self.folder / options["vertices"])
+        if settings := _parts(own["set"]):
+            keywords["parameters"] = {
+                name.strip(): choice.strip() for name, _, choice in (each.partition("=") for each in settings)
+            }
+
+        costs, budgets = (
+            _parts(own["cost"]),
+            [self._value(row, "budget", each, float) for each in _parts(own["budget"])],
+        )
+        if costs:
+            options["cost"] = costs.pop(0)
+        if len(budgets) > len(costs):
+            keywords["budget"] = budgets.pop(0)
+        if len(budgets) != len(costs):
+            raise InputError(f"{place}: give each resource a cost and a budget, as in `money; crews` and `100; 3`.")
+        return {
+            "command": command,
+            "game": own["game"],
+            "file": str(self.folder / own["file"]),
+            "options": {name: value for name, value in options.items() if value is not False or name not in _RULES},
+            "keywords": keywords,
+            "resources": list(zip(costs, budgets, strict=True)),
+        }
+
+    def _value(self, row: int, name: str, text: str, kind: type) -> Any:
+        def place(_: int) -> str:
+            return self.table.place(row)
+
+        if kind is bool:
+            return bool(as_flags(object_cells([text]), name, place)[0])
+        if kind not in (int, float):
+            return text
+        number = float(finite_numbers(object_cells([text]), name, place, self.table.decimal)[0])
+        if kind is int and not number.is_integer():
+            raise InputError(f"{place(row)}: {name} is {text!r}. Give a whole number.")
+        return kind(number)
+
+
+def _types(options: Iterable[Option]) -> dict[str, type]:
+    return {option.name: option.type for option in options}
+
+
+def _parts(text: str) -> list[str]:
+    return [part.strip() for part in text.split(";")] if text else []
+
+
+def _text(cell: Any) -> str:
+    """Workbooks and pandas turn the vertex 7 into 7.0."""
+    if is_empty(cell):
+        return ""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()

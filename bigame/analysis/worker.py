@@ -1,0 +1,108 @@
+"""Running scenarios in a process of their own, so that a crash costs one row.
+
+The two sides exchange lines of JSON. Unlike `multiprocessing`, this does not run the caller's script again.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any
+
+from bigame.core.errors import CheckError, InputError
+
+Reply = dict[str, Any]  # {"result": an answer's JSON object} or {"error": a message}
+
+
+class Worker:
+    """A process that starts when it is first needed, and again after a crash."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def run(self, task: dict[str, Any]) -> Reply:
+        with self._lock:
+            if self._closed:
+                return {"error": "The batch was stopped."}
+            if self._process is None or self._process.poll() is not None:
+                self._process = _start()
+            process = self._process
+        assert process.stdin is not None and process.stdout is not None
+        with suppress(OSError, ValueError):
+            process.stdin.write(json.dumps(task).encode() + b"\n")
+            process.stdin.flush()
+            reply: Reply = json.loads(process.stdout.readline())
+            return reply
+        status = _end(process)
+        cause = f"signal {-status}" if status < 0 else f"exit status {status}"
+        return {"error": f"Its process died ({cause}), perhaps out of memory. Try fewer --jobs or another method."}
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            if self._process is not None:
+                _end(self._process)
+
+
+def run_apart(task: dict[str, Any]) -> Reply:
+    """Run one scenario and leave no process behind, as a task of a cluster must."""
+    worker = Worker()
+    try:
+        return worker.run(task)
+    finally:
+        worker.close()
+
+
+def _start() -> "subprocess.Popen[bytes]":
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}  # the same plugins as here
+    command = [sys.executable, "-P", "-m", __name__]
+    # In a session of its own it gets no Ctrl-C, which would pass off a cut-short search as the row's answer.
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
+    )
+
+
+def _end(process: "subprocess.Popen[bytes]") -> int:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(0.1)  # one that is dying keeps its own exit status
+    with suppress(OSError), process:
+        process.kill()
+    return process.wait()
+
+
+def _answer(task: dict[str, Any]) -> str:
+    import bigame
+
+    try:
+        game = bigame.game(task["game"], task["file"], **task["options"])
+        constraints = [bigame.Constraint(*resource) for resource in task["resources"]]
+        answer = getattr(bigame, task["command"])(game, constraints=constraints, **task["keywords"])
+        return json.dumps({"result": answer.to_dict()}, allow_nan=False)
+    except (InputError, CheckError) as error:
+        return json.dumps({"error": str(error)})
+    except Exception as error:
+        return json.dumps({"error": f"{error!r}. Run this scenario by itself for a traceback."})
+
+
+def _serve() -> None:
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # what plugins and solvers print must not be taken for a reply
+    tasks: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin.buffer:
+            tasks.put(line)
+        os._exit(0)  # the batch has ended or was killed, and nobody waits for the answer
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        print(_answer(json.loads(tasks.get())), file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,63 @@
+"""A batch in words and tables."""
+
+from typing import TYPE_CHECKING, Any
+
+from bigame.report.study_summary import outcome, prose
+from bigame.report.table import text_table
+from bigame.report.words import counted, element_name, printable
+from bigame.store.fields import labels
+
+if TYPE_CHECKING:
+    from bigame.analysis.batches import Batch, Outcome
+
+_RENAMED = {"cost": "cost_column", "gap": "allowed_gap", "method": "asked_method"}  # results have these names too
+_ALWAYS = ("status", "value", "baseline", "cost", "bound", "gap", "plan")
+_DEFENCE = ("protected", "guarantee", "unprotected_value")
+_LAST = ("method", "seconds", "notices", "error")
+_BRIEF = ("row", "name", "game", "file", "budget", "target", "defend", "status", "cost", "baseline", "value")
+_MOST_ERRORS = 10
+
+
+def summary(batch: "Batch") -> str:
+    errors = [f"Row {row}: {printable(each.error)}" for row, each in enumerate(batch.outcomes, 1) if each.error]
+    blocks = prose([headline(batch)]), text_table(brief_rows(batch)), prose(errors[:_MOST_ERRORS])
+    return "\n\n".join(filter(None, blocks))
+
+
+def headline(batch: "Batch") -> str:
+    counts = ", ".join(f"{count} {'failed' if status == 'error' else status}" for status, count in batch.counts.items())
+    resumed = sum(each.resumed for each in batch.outcomes)
+    text = f"{counted(len(batch.outcomes), 'scenario')} in {batch.seconds:.1f} s: {counts}."
+    text += f" Results kept from an earlier run: {resumed}." if resumed else ""
+    return text + (" Run it again to finish the pending ones." if batch.counts["pending"] else "")
+
+
+def result_rows(batch: "Batch") -> list[dict[str, Any]]:
+    rows = [row for place, each in enumerate(batch.outcomes, 1) for row in _rows(place, each)]
+    given = dict.fromkeys(_RENAMED.get(name, name) for each in batch.outcomes for name in each.given)
+    defence = _DEFENCE if any("protected" in row for row in rows) else ()
+    return [{name: row.get(name) for name in ("row", *given, *_ALWAYS, *defence, *_LAST)} for row in rows]
+
+
+def brief_rows(batch: "Batch") -> list[dict[str, Any]]:
+    """One short row for each scenario; a curve shows its last point."""
+    rows = [_rows(place, each)[-1] | {"status": each.status} for place, each in enumerate(batch.outcomes, 1)]
+    for row in rows:
+        if row.get("cost") is not None and row["value"] is None:
+            row["value"] = outcome(None)
+    names = [name for name in _BRIEF if any(row.get(name) is not None for row in rows)]
+    return [{name: row.get(name) for name in names} for row in rows]
+
+
+def _rows(place: int, scenario: "Outcome") -> list[dict[str, Any]]:
+    given = {_RENAMED.get(name, name): text for name, text in scenario.given.items()}
+    start = {"row": place, **given, "status": scenario.status, "error": scenario.error}
+    if (result := scenario.result) is None:
+        return [start]
+    rows = []
+    for point in result.get("points", [{}]):
+        found = {name: value for name, value in (result | point).items() if name in (*_ALWAYS, *_DEFENCE, *_LAST)}
+        for name in found.keys() & {"plan", "protected"}:
+            found[name] = "; ".join(element_name(label, result["input"]["element"]) for label in labels(found[name]))
+        rows.append(start | found | {"notices": " ".join(result["input"]["notices"])})
+    return rows

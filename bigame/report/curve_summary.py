@@ -1,0 +1,81 @@
+"""A damage curve in words and tables."""
+
+from typing import TYPE_CHECKING, Any
+
+from bigame.report.study_summary import Facts, framed, outcome, prose, verdict
+from bigame.report.summary import cut_advice
+from bigame.report.table import text_table
+from bigame.report.words import aligned, counted, element_name, number, plural
+
+if TYPE_CHECKING:
+    from bigame.analysis.curves import Curve
+
+_MOST_CHANGES = 4
+_MOST_RECURRING = 10
+
+
+def summary(curve: "Curve") -> str:
+    blocks = [prose(sentences(curve)), text_table(change_rows(curve))]
+    if recurring := [row for row in recurring_rows(curve) if row["plans"] > 1][:_MOST_RECURRING]:
+        blocks.append(f"The {plural(curve._described().element)} that recur most:\n{text_table(recurring)}")
+    return "\n\n".join([*blocks, aligned(facts(curve))])
+
+
+def sentences(curve: "Curve") -> list[str]:
+    """The answer in one sentence, then any advice."""
+    about, last, start = curve._described(), curve.points[-1], verdict(curve)
+    if curve.baseline is None:
+        return [f"{start}: the follower has nothing to take even before any removal."]
+    before = number(curve.baseline)
+    if not last.plan:
+        plans = "no plan within the budget" if curve.status == "optimal" else "no plan found so far"
+        return [f"{start}: {plans} changes {about.objective}, which is {before}."]
+    start = f"{start}: the curve has {counted(len(curve.points), 'point')}. At a cost of {number(last.cost)}"
+    if last.value is None:
+        return [
+            f"{start}, the follower is left with nothing (a cut); {about.objective} was {before}.",
+            *cut_advice(about),
+        ]
+    verb = "falls" if about.maximises else "rises"
+    return [f"{start}, {about.objective} {verb} from {before} to {number(last.value)}."]
+
+
+def facts(curve: "Curve") -> Facts:
+    proven = sum(point.status == "optimal" for point in curve.points)
+    proof = "proven: no plan within the budget beats the curve"
+    if curve.status != "optimal":
+        proof = f"{proven} of {counted(len(curve.points), 'point')} proven; a bound holds up to the next point's cost"
+    return framed(curve, [("Proof", proof)])
+
+
+def point_rows(curve: "Curve") -> list[dict[str, Any]]:
+    noun = curve._described().element
+    return [
+        vars(point) | {"plan": "; ".join(element_name(each, noun) for each in point.plan)} for point in curve.points
+    ]
+
+
+def change_rows(curve: "Curve") -> list[dict[str, Any]]:
+    """The points, each with how its plan differs from the one before."""
+    noun, rows = curve._described().element, []
+    for before, point in zip([(), *(each.plan for each in curve.points)], curve.points, strict=False):
+        changes = [f"+ {element_name(each, noun)}" for each in point.plan if each not in before]
+        shown = ", ".join(
+            changes[:_MOST_CHANGES] + [f"{len(changes) - _MOST_CHANGES} more"] * (len(changes) > _MOST_CHANGES)
+        )
+        if dropped := len(set(before) - set(point.plan)):
+            shown += f"; {dropped} left out"
+        row = {"cost": point.cost, "value": outcome(None) if point.value is None else point.value}
+        if curve.status != "optimal":
+            row["bound"] = "proven" if point.status == "optimal" else number(point.bound)
+        rows.append(row | {plural(noun): len(point.plan), "change of plan": shown})
+    return rows
+
+
+def recurring_rows(curve: "Curve") -> list[dict[str, Any]]:
+    noun = curve._described().element
+    first = {label: point.cost for point in reversed(curve.points) for label in point.plan}
+    return [
+        {noun: element_name(label, noun), "plans": count, "first at cost": first[label]}
+        for label, count in curve.recurring.items()
+    ]

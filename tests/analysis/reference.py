@@ -1,0 +1,99 @@
+"""Brute force for curves and fortifications, and the games that they are tested on."""
+
+import importlib.util
+import math
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+import bigame
+from bigame.testing import allowed_plans, problems
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+SLACK = 1e-9
+
+
+def _matching_game():
+    spec = importlib.util.spec_from_file_location("matching_example", EXAMPLES / "matching/bigame_matching.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.MatchingGame
+
+
+KINDS = {name: name for name in ("mst", "shortest-path", "clique-vertex", "max-flow")} | {"matching": _matching_game()}
+
+
+@st.composite
+def questions(draw, name):
+    """A problem, and the keywords that ask it."""
+    accepts = {"budget", "total", "partial", "costs", "protected", "keep-connected", "constraints"}
+    problem = draw(problems(KINDS[name], accepts=accepts).filter(lambda problem: problem.fortified is None))
+    constraints = [
+        bigame.Constraint(dict(zip(problem.game.elements, amounts.tolist(), strict=True)), limit)
+        for amounts, limit in problem.side_rows
+    ]
+    return problem, {"budget": problem.budget, "constraints": constraints, "threads": 1}
+
+
+class Attacks:
+    """Every allowed plan, with its cost and damage."""
+
+    def __init__(self, problem):
+        self.game = problem.game
+        plans, damages = zip(*allowed_plans(problem), strict=True)
+        self.plans, self.damages = np.array(plans), np.array(damages)
+        self.costs = self.plans @ self.game.costs
+
+    def front(self):
+        front = []
+        for cost in np.unique(self.costs.round(9)):
+            damage = self.damages[self.costs <= cost + SLACK].max()
+            if not front or damage > front[-1][1] + SLACK:
+                front.append((cost, damage))
+        return front
+
+    def worst(self, protected):
+        return self.damages[~(self.plans & protected).any(axis=1)].max()
+
+    def least_worst(self, costs, limit):
+        size = len(costs)
+        defences = (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(bool)
+        return min(self.worst(defence) for defence in defences[defences @ costs <= limit + SLACK])
+
+    def mask(self, labels):
+        return np.isin(np.arange(len(self.game.costs)), [self.game.index(label) for label in labels])
+
+    def damage(self, value):
+        return math.inf if value is None else self.game.sign * value
+
+    def check_plan(self, labels, cost, value):
+        """The plan is allowed, and has this cost and value."""
+        (row,) = np.flatnonzero((self.plans == self.mask(labels)).all(axis=1))
+        assert close(self.costs[row], cost)
+        assert close(self.damages[row], self.damage(value))
+
+    def check_minimal(self, labels):
+        plan = self.mask(labels)
+        parts = ~(self.plans & ~plan).any(axis=1)
+        assert (self.damages[parts] >= self.damages[parts].max() - SLACK).sum() == 1
+
+
+def close(first, second):
+    return first == second or abs(first - second) <= SLACK
+
+
+def stopping_after(monkeypatch, polls):
+    """Make an analysis stop, as on Ctrl-C, once it or its searches have asked so many times."""
+    from bigame.analysis.series import Search, Series
+
+    left = [polls]
+    for kind, owner in ((Series, lambda run: run), (Search, lambda run: run._series)):
+
+        def should_stop(run, original=kind.should_stop, owner=owner):
+            left[0] -= 1
+            if left[0] < 0:
+                owner(run).stop_flag[0] = 1
+            return original(run)
+
+        monkeypatch.setattr(kind, "should_stop", should_stop)

@@ -1,0 +1,87 @@
+import math
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import bigame
+from tests.analysis.reference import KINDS, SLACK, Attacks, close, questions, stopping_after
+
+
+def check_bounds(curve, attacks):
+    """What holds however the search ended."""
+    front, points = attacks.front(), curve.points
+    assert points[0].cost == 0
+    for point, end in zip(points, [*(each.cost - SLACK for each in points[1:]), math.inf], strict=True):
+        attacks.check_plan(point.plan, point.cost, point.value)
+        assert point.cost < end
+        worst = attacks.damages[attacks.costs < end].max()
+        assert worst <= attacks.damage(point.bound) + SLACK
+        if point.status == "optimal":
+            assert any(close(point.cost, cost) and close(worst, damage) for cost, damage in front)
+            assert point.bound == point.value
+    assert (curve.status == "optimal") == all(point.status == "optimal" for point in points)
+
+
+@pytest.mark.parametrize("name", KINDS)
+@given(data=st.data())
+def test_the_curve_is_the_front_of_brute_force(name, data):
+    problem, keywords = data.draw(questions(name))
+    curve, attacks = bigame.curve(problem.game, **keywords), Attacks(problem)
+    assert curve.status == "optimal"
+    check_bounds(curve, attacks)
+    for point, (cost, damage) in zip(curve.points, attacks.front(), strict=True):
+        assert close(point.cost, cost) and close(attacks.damage(point.value), damage)
+        attacks.check_minimal(point.plan)
+
+
+@pytest.mark.parametrize("name", ["mst", "clique-vertex"])
+@given(data=st.data(), polls=st.integers(0, 40))
+def test_a_stopped_curve_has_valid_bounds(name, data, polls):
+    problem, keywords = data.draw(questions(name))
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        stopping_after(monkeypatch, polls)
+        curve = bigame.curve(problem.game, **keywords)
+    check_bounds(curve, Attacks(problem))
+
+
+@given(question=questions("mst"), gap=st.sampled_from((0.05, 0.3)))
+def test_each_point_is_within_the_gap(question, gap):
+    problem, keywords = question
+    curve = bigame.curve(problem.game, gap=gap, **keywords)
+    check_bounds(curve, Attacks(problem))
+    for point in curve.points:
+        if point.bound != point.value:
+            assert point.bound - point.value <= gap * max(abs(point.bound), abs(point.value)) + SLACK
+
+
+def parallel_edges(costs):
+    graph = nx.MultiGraph([("a", "b", {"km": km, "cost": cost}) for km, cost in enumerate(costs, start=1)])
+    return bigame.game("mst", graph, weight="km", cost="cost")
+
+
+def test_free_removals_count_at_cost_zero_and_a_cut_ends_the_curve():
+    curve = bigame.curve(parallel_edges([0, 0.1, 0.2]), budget=0.3)
+    assert [point.value for point in curve.points] == [2, 3, None]
+    assert curve.baseline == 1
+    assert list(curve.recurring.items()) == [(("a", "b", 0), 3), (("a", "b", 1), 2), (("a", "b", 2), 1)]
+    assert [curve.at(budget).value for budget in (0, 0.1, 0.29, 0.3)] == [2, 3, 3, None]
+    with pytest.raises(bigame.InputError, match="ends at a budget"):
+        curve.at(1)
+
+
+def test_costs_far_larger_than_their_step():
+    curve = bigame.curve(parallel_edges([999_999_999.001] * 4), budget=3e9)
+    assert [point.value for point in curve.points] == [1, 2, 3, 4]
+
+
+def test_no_time_leaves_the_first_point():
+    curve = bigame.curve(parallel_edges([1, 1, 1]), budget=2, time_limit=0)
+    assert (curve.status, curve.points[0].value) == ("stopped", 1)
+
+
+@pytest.mark.parametrize(("budget", "message"), [(None, "Give --budget"), (-1, "0 or more"), (math.nan, "finite")])
+def test_bad_budgets(budget, message):
+    with pytest.raises(bigame.InputError, match=message):
+        bigame.curve(parallel_edges([1, 1]), budget=budget)
