@@ -29,8 +29,10 @@ _WITH_LAZY_ROWS = {
     "misc/allowweakdualreds": False,
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,
+    "separating/rapidlearning/freq": -1,
     # These are for speed.
     "presolving/maxrestarts": 0,
+    "constraints/linear/upgrade/knapsack": False,
     "separating/poolfreq": 1,
     **{f"constraints/{kind}/sepafreq": 1 for kind in ("linear", "logicor", "setppc")},
     "separating/aggregation/freq": -1,

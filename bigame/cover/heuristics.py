@@ -3,13 +3,12 @@
 import numpy as np
 
 from bigame.core.arrays import Floats, Mask
-from bigame.core.problem import with_rounding
 from bigame.cover.pool import compiled
 from bigame.cover.search import Search
 from bigame.cover.structures import PER_ROUND, cuts_of, promise, sample
 
-_WORK_PER_ENTRY = 150  # for one local search, in visits to an entry of the pool
-_MOST_WORK = 20_000_000
+_WORK_PER_ENTRY = 60  # for one local search, in visits to an entry of the pool
+_MOST_WORK = 10_000_000
 _MOST_CONFLICTS = 100
 
 
@@ -61,9 +60,9 @@ def _meet_pool(search: Search, start: Mask, conflicts: list[tuple[Floats, float]
     cuts = pool.starts, pool.elements, pool.coefficients, pool.rows["at_least"][numbers]
     starts, members, shares = compiled().shares(*cuts, numbers, columns)
 
-    limits = [(costs, search.allowance), *((each, with_rounding(most)) for each, most in search.problem.side_rows)]
-    amounts = np.array([each[elements] for each, _ in limits + conflicts])
-    most = np.array([limit for _, limit in limits + conflicts])
+    limits = search.limits + conflicts
+    amounts = np.array([each[elements] for each, _ in limits])
+    most = np.array([limit for _, limit in limits])
     chosen = start[elements]
     work = min(_MOST_WORK, _WORK_PER_ENTRY * (int(starts[-1]) + 100))
     if compiled().hit_all(starts, members, shares, amounts, most, chosen, work, int(search.rng.integers(2**31))) < 0:

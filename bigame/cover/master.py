@@ -9,6 +9,7 @@ import numpy as np
 from bigame.backends import Leader, Model, Row
 from bigame.core.arrays import Floats
 from bigame.core.game import Cut
+from bigame.cover.branching import Branching
 from bigame.cover.heuristics import greedy, local_search
 from bigame.cover.search import Search
 from bigame.cover.structures import sample
@@ -19,14 +20,16 @@ if TYPE_CHECKING:
 _MOST_FIRST_ROWS = 1000
 _MOST_FROM_POOL = 30
 _FIRST_PROBE = 1000  # rounds of separation
+_RIVAL_WORK = 2e7  # in each round, once the rival's end is in sight
 _NAMES = itertools.count(1)
 
 
 class Master:
     """One branch-and-cut search. Plans go to the run and are then cut off, so it ends when the model is infeasible."""
 
-    def __init__(self, method: "Cover", search: Search, most_rounds: float = math.inf) -> None:
+    def __init__(self, method: "Cover", search: Search, rival: Branching | None, most_rounds: float = math.inf) -> None:
         self.method, self.search, self.most_rounds = method, search, most_rounds
+        self._rival, self._rival_won = rival, False  # it searches the same plans, in turns with this
         self.rounds = 0
         self._next_heuristic, self._next_probe = 10.0, _FIRST_PROBE
 
@@ -42,22 +45,21 @@ class Master:
             numbers = pool.holding(search.needed)[-_MOST_FIRST_ROWS:]
             model.reserve = [self._leader.row(cut) for cut in pool.hand_over(numbers, self._name)]
             exhausted = self._leader.solve(lazy=self._lazy, cuts=self._cuts, stop=self._must_stop)
-            if not self._outgrown():
+            if self._rival_won:
+                return True
+            if not search.outgrew(self._candidates):
                 return exhausted
         return search.run.proven
 
-    def _outgrown(self) -> bool:
-        """Whether a higher `needed` has brought in elements that the model lacks."""
-        candidates = self.search.candidates
-        return candidates is not self._candidates and bool((candidates & ~self._candidates).any())
-
     def _must_stop(self) -> bool:
-        return self.rounds >= self.most_rounds or self._outgrown()
+        return self._rival_won or self.rounds >= self.most_rounds or self.search.outgrew(self._candidates)
 
     def _lazy(self, point: Floats) -> list[Row]:
         self._count_round()
         plan = self._leader.plan(point)
-        cuts = self._from_pool(plan.astype(np.float64)) or list(self.method.integer_cuts(self.search, plan))
+        if rows := self._from_pool(plan.astype(np.float64)):
+            return rows
+        cuts = list(self.method.integer_cuts(self.search, plan))
         if not any(cut.violation(plan) > 1e-3 for cut in cuts):
             cuts += sample(self.search, plan, 1)
         return self._rows(cuts)
@@ -69,10 +71,11 @@ class Master:
             self._next_heuristic = 1.3 * self.rounds + 10
             greedy(search, levels)
             local_search(search, levels > 0.5, patience=10)
-        return self._rows(self._from_pool(levels) or list(self.method.fractional_cuts(search, levels, depth)))
+        return self._from_pool(levels) or self._rows(list(self.method.fractional_cuts(search, levels, depth)))
 
-    def _from_pool(self, levels: Floats) -> list[Cut]:
-        return self.search.pool.violated(levels, self.search.needed, self._name, _MOST_FROM_POOL)
+    def _from_pool(self, levels: Floats) -> list[Row]:
+        cuts = self.search.pool.violated(levels, self.search.needed, self._name, _MOST_FROM_POOL)
+        return [self._leader.row(cut) for cut in cuts]
 
     def _rows(self, cuts: list[Cut]) -> list[Row]:
         search, needed = self.search, self.search.needed
@@ -83,6 +86,8 @@ class Master:
 
     def _count_round(self) -> None:
         self.rounds += 1
+        if self._rival is not None and not self._rival_won:
+            self._rival_won = self._rival.advance(_RIVAL_WORK / 2 ** min(self._rival.highest, 6))
         if self.rounds >= self._next_probe and self.most_rounds == math.inf and self.search.problem.budget is not None:
             self._next_probe *= 3
             self._probe()
@@ -100,7 +105,7 @@ class Master:
                 search.floor = (low + high) / 2
                 if search.to_beat <= low or run.should_stop():
                     break
-                if Master(self.method, search, self.rounds / 16).solve():
+                if Master(self.method, search, None, self.rounds / 16).solve():
                     run.tighten(high := search.to_beat)
                 else:
                     low = search.to_beat

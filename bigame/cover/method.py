@@ -9,6 +9,7 @@ from bigame.core.game import Cut
 from bigame.core.method import Method
 from bigame.core.problem import Problem
 from bigame.core.run import Run
+from bigame.cover.branching import Branching
 from bigame.cover.heuristics import greedy, local_search
 from bigame.cover.master import Master
 from bigame.cover.packing import pack
@@ -16,7 +17,8 @@ from bigame.cover.search import VITALITY, Search
 from bigame.cover.separation import fractional_cuts
 from bigame.cover.structures import PER_ROUND, sample
 
-_PATIENCE = 100
+_PATIENCE = 20
+_HEAD_START = 3e7  # work of plain branching, before the back end is even loaded
 
 
 class Cover(Method):
@@ -50,9 +52,16 @@ class Cover(Method):
             pack(search)
             start = np.zeros(len(problem.removable), np.bool_) if run.plan is None else run.plan > 0
             local_search(search, start, _PATIENCE)
-        if not Master(self, search).solve():
+        if not self._exhaust(search):
             return False
         if search.needed == run.needed:
             return True
         run.tighten(search.to_beat)  # the search passed over plans within the allowed gap
         return run.proven
+
+    def _exhaust(self, search: Search) -> bool:
+        """Whoever names a back end wants that one's search; otherwise plain branching takes turns with it."""
+        if not self.heuristics or search.run.settings.backend is not None:
+            return Master(self, search, None).solve()
+        branching = Branching(search)
+        return branching.advance(_HEAD_START) or Master(self, search, branching).solve()

@@ -117,6 +117,6 @@ def is_cover(cut: Cut) -> bool:
 @cache
 def compiled() -> ModuleType:
     with off_clock():
-        from bigame.cover import kernels
+        from bigame.cover import pool_kernels
 
-    return kernels
+    return pool_kernels

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from bigame.core.arrays import Mask
+from bigame.core.arrays import Floats, Mask
 from bigame.core.errors import CheckError
 from bigame.core.game import Cut, Response
+from bigame.core.problem import with_rounding
 from bigame.core.run import Run
 from bigame.cover.pool import Pool, is_cover
 
@@ -65,6 +66,16 @@ class Search:
             if needed < math.inf:
                 self._candidates = needed, self.problem.removable & self._choose_candidates(self)
         return self._candidates[1]
+
+    @property
+    def limits(self) -> list[tuple[Floats, float]]:
+        """The rows `amounts @ x <= limit` of a useful plan, with the cost first."""
+        side_rows = [(amounts, with_rounding(limit)) for amounts, limit in self.problem.side_rows]
+        return [(self.game.costs, self.allowance), *side_rows]
+
+    def outgrew(self, candidates: Mask) -> bool:
+        """Whether a higher `needed` has brought in elements that are not among these."""
+        return self.candidates is not candidates and bool((self.candidates & ~candidates).any())
 
     def offer(self, plan: Mask) -> Response | None:
         """Offer a plan to the run, and return the structure that makes it useless now, if there is one."""

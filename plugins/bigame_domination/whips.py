@@ -23,57 +23,57 @@ def whip(first: Ints, neighbours: Ints, edges: Ints, members: Mask, levels: Floa
 def cheap_set(first: Ints, neighbours: Ints, edges: Ints, weights: Floats, levels: Floats, seed: int) -> Mask:
     """Search locally for a dominating set of little weight, where a vertex outside counts by its whip edge's level."""
     size = len(weights)
-    members = np.empty(size, np.bool_)
+    members, ties, leaving = np.empty(size, np.bool_), np.empty(size), np.empty(size, np.int64)
     for vertex in range(size):
-        members[vertex] = weights[vertex] <= 0
-    for _ in range(6 * size):
+        members[vertex], ties[vertex] = True, 1.0  # a tie is the lowest level of an edge into the set
+        for arc in range(first[vertex], first[vertex + 1]):
+            ties[vertex] = min(ties[vertex], levels[edges[arc]])
+    for _ in range(8 * size):
         seed = (seed * 1103515245 + 12345) % 2147483648
         vertex = (seed >> 8) % size
         if weights[vertex] <= 0:
             continue
-        change = _flip(first, neighbours, edges, weights, levels, members, vertex)
-        if change < 0:
-            continue
-        swapped = False
-        for arc in range(first[vertex], first[vertex + 1]):
+        change, count = _flip(first, neighbours, edges, weights, levels, members, ties, vertex), 0
+        for arc in range(first[vertex], first[vertex + 1]):  # a newcomer may relieve its neighbours
             other = neighbours[arc]
-            if not swapped and members[other] == members[vertex] and weights[other] > 0:
-                swapped = change + _flip(first, neighbours, edges, weights, levels, members, other) <= 0
-                if not swapped:
-                    members[other] = not members[other]
-        if not swapped and change > 0:
-            members[vertex] = not members[vertex]
+            if members[vertex] and members[other] and weights[other] > 0:
+                relief = _flip(first, neighbours, edges, weights, levels, members, ties, other)
+                if relief < 0:
+                    change, leaving[count], count = change + relief, other, count + 1
+                else:
+                    _flip(first, neighbours, edges, weights, levels, members, ties, other)
+        if change > 0:
+            leaving[count] = vertex
+            for place in range(count + 1):
+                _flip(first, neighbours, edges, weights, levels, members, ties, leaving[place])
     for vertex in range(size):
-        if _level(first, neighbours, edges, levels, members, vertex) >= 1:
-            members[vertex] = True
+        members[vertex] |= ties[vertex] >= 1
     return members
 
 
 @kernel
 def _flip(
-    first: Ints, neighbours: Ints, edges: Ints, weights: Floats, levels: Floats, members: Mask, vertex: int
+    first: Ints,
+    neighbours: Ints,
+    edges: Ints,
+    weights: Floats,
+    levels: Floats,
+    members: Mask,
+    ties: Floats,
+    vertex: int,
 ) -> float:
     """Move a vertex into or out of the set, and return what that adds to the counted weight."""
-    change = 0.0
-    for sign in range(-1, 2, 2):
-        change += sign * weights[vertex] * _level(first, neighbours, edges, levels, members, vertex)
-        for arc in range(first[vertex], first[vertex + 1]):
-            change += (
-                sign * weights[neighbours[arc]] * _level(first, neighbours, edges, levels, members, neighbours[arc])
-            )
-        if sign < 0:
-            members[vertex] = not members[vertex]
+    members[vertex] = joins = not members[vertex]
+    change = weights[vertex] * (1 - ties[vertex] if joins else ties[vertex] - 1)
+    for arc in range(first[vertex], first[vertex + 1]):
+        other = neighbours[arc]
+        tie = min(ties[other], levels[edges[arc]])
+        if not joins and tie == levels[edges[arc]]:
+            tie = 1.0
+            for far in range(first[other], first[other + 1]):
+                if members[neighbours[far]]:
+                    tie = min(tie, levels[edges[far]])
+        if not members[other]:
+            change += weights[other] * (tie - ties[other])
+        ties[other] = tie
     return change
-
-
-@kernel
-def _level(first: Ints, neighbours: Ints, edges: Ints, levels: Floats, members: Mask, vertex: int) -> float:
-    """The share of its weight that a vertex counts for."""
-    lowest = 1.0
-    if not members[vertex]:
-        for arc in range(first[vertex], first[vertex + 1]):
-            if members[neighbours[arc]]:
-                lowest = min(lowest, levels[edges[arc]])
-                if lowest == 0:
-                    break
-    return lowest
