@@ -3,5 +3,6 @@
 from bigame.plugin import Method
 from bigame_mst.decomposition.benders import Benders
 from bigame_mst.decomposition.branch_price import BranchAndPrice
+from bigame_mst.decomposition.supermodular import Supermodular
 
-METHODS: list[Method] = [Benders(), BranchAndPrice()]
+METHODS: list[Method] = [Supermodular(), Benders(), BranchAndPrice()]

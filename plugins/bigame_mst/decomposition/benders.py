@@ -14,6 +14,7 @@ from bigame_mst.preprocessing.graph import Graph
 
 _LEAST_VIOLATION = 0.1  # of a cut's right side, at a fractional point
 _MOST_STARTS = 5000
+_DRIFT = 0.1
 _CONVERGED = 1e-6  # in the master's units; the solver overlooks a tenth of this
 
 
@@ -76,17 +77,19 @@ def _offer_start(graph: Graph, first_tree: Ints, most_hits: int, run: Run) -> No
 def _solve_continuous(run: Run) -> bool:
     """Plain cuts alone: the lifted and covering ones, the certificate and its rows all assume whole hits."""
     graph = Graph.of(run.problem)
-    master = BendersMaster(graph, run)
+    master, centre = BendersMaster(graph, run), np.zeros(len(graph))
 
     def row_at(levels: Floats) -> Row:
         return master.row(plain_bound(graph, graph.lightest(graph.weights + graph.increases * levels)))
 
     def separate(point: Floats) -> list[Row]:
-        row = row_at(master.levels(point))
+        levels = master.levels(point)
+        row = row_at(levels)
         if row.coefficients @ point[row.columns] - row.upper <= _CONVERGED:
             return []
-        run.counters["cuts"] += 1
-        return [row]
+        run.counters["cuts"] += 2
+        centre[:] += _DRIFT * (levels - centre)  # the points zigzag, and a cut at their average damps that
+        return [row, row_at(centre)]
 
     master.model.add(row_at(np.zeros(len(graph))))
     return solve_levels(master, separate)

@@ -29,11 +29,12 @@ class Graph:
     def of(cls, problem: Problem) -> Self:
         game = problem.game
         assert isinstance(game, SpanningTreeGame)
-        names = _joined(game)
+        tails, heads = np.empty((2, len(game.weights)), np.int64)
+        tails[game.copy_edges], heads[game.copy_edges] = game.joined_ends
         raised = game.weights + (np.inf if game.increases is None else game.increases)
         raised = np.where(problem.removable, raised, game.weights)
         owners = np.where(problem.removable, np.arange(len(raised)), -1)
-        return cls(game.rank + 1, names[game.tails], names[game.heads], game.weights, raised, owners)._sorted()
+        return cls(game.rank + 1, tails, heads, game.weights, raised, owners)._sorted()
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -119,15 +120,3 @@ _EXCHANGE = "bigame_mst.preprocessing.exchange"
 def _late(module: str) -> Any:
     with off_clock():
         return import_module(module)
-
-
-def _joined(game: SpanningTreeGame) -> Ints:
-    """Rename the vertices so that all parts share vertex 0. No cycle is new, so spanning forests become trees."""
-    size = game.vertex_count
-    if game.rank == size - 1:
-        return np.arange(size)
-    adjacency = _late("scipy.sparse").coo_array((np.ones(len(game.tails)), (game.tails, game.heads)), (size, size))
-    _, parts = _late("scipy.sparse.csgraph").connected_components(adjacency, directed=False)
-    own = np.ones(size, np.int64)
-    own[np.unique(parts, return_index=True)[1]] = 0
-    return np.cumsum(own) * own

@@ -20,7 +20,7 @@ def offer_cheapest_split(graph: Graph, run: Run, besides: Mask | None = None) ->
     if "keep-connected" in problem.features or graph.spans(graph.forest(np.flatnonzero(firm))):
         return
     for amounts, limit in resources(run):
-        cut = _cheapest_cut(graph, np.where(firm, np.inf, graph.per_edge(amounts)), limit)
+        cut = _cheapest_cut(graph, np.where(firm, np.inf, graph.per_edge(amounts)), limit, run)
         if cut is None:
             return
         plan = graph.elements(cut, len(amounts))
@@ -51,8 +51,9 @@ def best_allowed(leader: Leader) -> Mask | None:
         leader.model.add(*rows)
 
 
-def _cheapest_cut(graph: Graph, costs: Floats, limit: float) -> Ints | None:
+def _cheapest_cut(graph: Graph, costs: Floats, limit: float, run: Run) -> Ints | None:
     with off_clock():
         from bigame_mst.mincut import cheapest_cut
 
-    return cheapest_cut(graph.vertex_count, graph.tails, graph.heads, costs, math.nextafter(limit, math.inf))
+    below = math.nextafter(limit, math.inf)
+    return cheapest_cut(graph.vertex_count, graph.tails, graph.heads, costs, below, run.stop_flag)

@@ -1,0 +1,99 @@
+"""Benders decomposition with supermodular cuts: the default under side constraints and several resources."""
+
+import math
+
+import numpy as np
+
+from bigame.backends import Row
+from bigame.plugin import Floats, Ints, Method, Problem, Run
+from bigame_mst.decomposition.bounds import BendersMaster, Bound
+from bigame_mst.decomposition.marginals import Marginals
+from bigame_mst.preprocessing.certificate import resources
+from bigame_mst.preprocessing.fusion import fused
+from bigame_mst.preprocessing.graph import Graph
+from bigame_mst.preprocessing.splitting import offer_cheapest_split
+
+_FIRST_PASSES = 40
+
+
+class Supermodular(Method):
+    name = "supermodular"
+    summary = "Benders decomposition with supermodular cuts; for side constraints and several resources"
+    games = ("mst",)
+    priority = 20
+
+    def solve(self, problem: Problem, run: Run) -> bool:
+        graph = Graph.of(problem)
+        offer_cheapest_split(graph, run)
+        graph, allowance = graph.capped().copies(), math.nan
+        while allowance != run.allowance and not run.should_stop():  # a cheaper plan for a target fuses more
+            allowance = run.allowance
+            graph = fused(graph, resources(run))
+            search = _Search(graph, run)
+            search.warm_up()
+        return run.proven if run.should_stop() else search.branch_and_cut()
+
+
+class _Search:
+    def __init__(self, graph: Graph, run: Run) -> None:
+        self.run, self.graph, self.marginals = run, graph, Marginals(graph)
+        rows = resources(run)
+        self.amounts = np.array([graph.per_edge(amounts) for amounts, _ in rows])
+        self.limits = np.array([limit for _, limit in rows])
+        sizes = np.minimum(self.limits, self.amounts.sum(axis=1))
+        self.prices = (self.amounts / np.where(sizes > 0, sizes, 1)[:, None]).sum(axis=0) + 1e-9
+        self.slopes = np.zeros(len(graph))  # an average of marginals, which is a bound too
+
+    def warm_up(self) -> None:
+        """Frank-Wolfe passes. They give the first plans, the first row, and the order among edges of equal levels."""
+        for turn in range(_FIRST_PASSES):
+            if self.run.should_stop():
+                return
+            bound = self.marginals.bound(self._order(np.zeros(len(self.graph))))
+            self.slopes[bound.edges] += 2 / (turn + 2) * (bound.slopes - self.slopes[bound.edges])
+            self._offer_greedily(bound)
+
+    def branch_and_cut(self) -> bool:
+        run, marginals = self.run, self.marginals
+        master = BendersMaster(self.graph.capped(), run)
+        leader = master.leader
+        master.model.add(master.row(Bound(marginals.baseline, marginals.edges, self.slopes[marginals.edges])))
+
+        def rows(point: Floats) -> list[Row]:
+            levels = master.levels(point)
+            bound = marginals.bound(self._order(levels))  # no order gives a lower bound at these levels
+            run.counters["cuts"] += 2
+            return [master.row(bound), leader.row(marginals.knapsack_cover(bound, levels, run.needed))]
+
+        def at_integer(point: Floats) -> list[Row]:
+            run.offer(leader.plan(point))
+            return rows(point)
+
+        def at_fractional(point: Floats, _: int) -> list[Row]:
+            return rows(point) + leader.objections(leader.plan(point))
+
+        return leader.solve(lazy=at_integer, cuts=at_fractional)
+
+    def _order(self, levels: Floats) -> Ints:
+        edges = self.marginals.edges
+        return edges[np.lexsort((-self.slopes[edges] / self.prices[edges], -levels[edges]))]
+
+    def _offer_greedily(self, bound: Bound) -> None:
+        """Take edges in the bound's order, passing over those that are not allowed."""
+        run, problem = self.run, self.run.problem
+        plan, left, hope = np.zeros(len(problem.removable), np.bool_), self.limits.copy(), bound.constant
+        waiting = np.flatnonzero(bound.slopes > 0)
+        while len(waiting) and not run.should_stop():
+            edge = bound.edges[waiting[0]]
+            if (self.amounts[:, edge] > left).any():
+                waiting = waiting[(self.amounts[:, bound.edges[waiting]] <= left[:, None]).all(axis=0)]
+                continue
+            element, gain, waiting = self.graph.owners[edge], bound.slopes[waiting[0]], waiting[1:]
+            plan[element] = True
+            if problem.game.forbids(plan) is not None:
+                plan[element] = False
+                continue
+            left, hope = left - self.amounts[:, edge], hope + gain
+            if hope >= problem.goal and (run.offer(plan) or problem.cost(plan) > run.allowance):
+                return
+        run.offer(plan)
