@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from pathlib import Path
 
 from bigame.core.errors import InputError
@@ -9,13 +10,15 @@ from bigame.core.errors import InputError
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace the file at `path` in one step, or raise `InputError` and leave it as it was."""
-    target = Path(path).resolve()
+    target = _plain_file(path)
     draft = _draft_beside(target)
     try:
         with draft.open("xb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
         raise _unwritable(path, error.strerror) from None
@@ -26,10 +29,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise `InputError` now if writing `path` would fail after a long search."""
-    target = Path(path).resolve()
-    if os.path.exists(target) and not target.is_file():
-        raise _unwritable(path, "it is a folder or a device")
-    draft = _draft_beside(target)
+    draft = _draft_beside(_plain_file(path))
     try:
         draft.touch(exist_ok=False)
         draft.unlink()
@@ -37,8 +37,15 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise _unwritable(path, error.strerror) from None
 
 
+def _plain_file(path: str | os.PathLike[str]) -> Path:
+    target = Path(os.path.realpath(path))
+    if os.path.exists(target) and not target.is_file():
+        raise _unwritable(path, "it is a folder or a device")
+    return target
+
+
 def _draft_beside(target: Path) -> Path:
-    return target.parent / f".{target.name}.{secrets.token_hex(4)}"
+    return target.parent / f".{target.name[:40]}.{secrets.token_hex(4)}"
 
 
 def _unwritable(path: str | os.PathLike[str], cause: str | None) -> InputError:

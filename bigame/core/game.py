@@ -74,6 +74,7 @@ class Game(ABC):
 
     name: ClassVar[str] = "custom"
     summary: ClassVar[str] = ""
+    objective: ClassVar[str] = "the follower's optimum"  # how summaries and plots name the value
     maximises: ClassVar[bool] = False
     options: ClassVar[tuple[Option, ...]] = ()
 

@@ -19,6 +19,7 @@ class SpanningTreeGame(NetworkGame):
 
     name = "mst"
     summary = "remove edges so that the lightest spanning tree is as heavy as possible"
+    objective = "the weight of the lightest spanning tree"
     additive = True
     allows_increase = True
 

@@ -22,7 +22,7 @@ def cheapest_cut(
     tails, heads = np.ascontiguousarray(tails, np.int64), np.ascontiguousarray(heads, np.int64)
     costs = np.ascontiguousarray(costs, np.float64)
     degrees = np.bincount(tails, costs, vertex_count) + np.bincount(heads, costs, vertex_count)
-    lightest = degrees[degrees > 0].min(initial=math.inf)
+    lightest = degrees[degrees > 0].astype(np.float64).min(initial=math.inf)
     limit = min(below, 1.001 * lightest, 2 * costs[costs < math.inf].sum() + 1)
     side = np.zeros(vertex_count, np.bool_)
     _sweep(tails, heads, costs, float(limit), side, np.zeros(1, np.int8) if stop_flag is None else stop_flag)

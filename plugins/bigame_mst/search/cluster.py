@@ -11,7 +11,7 @@ from bigame_mst.search.records import Goal
 from bigame_mst.search.subproblem import Outcome, Subproblem, work_on
 from bigame_mst.search.threads import SLICE
 
-_TASK_SLICES = 10  # a task must outlast its round trip
+TASK_EFFORT = 10 * SLICE  # a task must outlast its round trip
 _POLL_SECONDS = 0.1
 
 
@@ -28,7 +28,7 @@ def work_on_cluster(frontier: Frontier, after_slice: Callable[[], None]) -> None
                     slots, counted_at = 2 * max(sum(client.nthreads().values()), 1), time.monotonic()
                 while frontier.waiting and len(running) < slots:
                     share = [frontier.take() for _ in range(min(frontier.waiting // slots + 1, frontier.waiting, 50))]
-                    future = client.submit(_work_through, share, frontier.goal.copy(), pure=False)
+                    future = client.submit(_work_through, share, frontier.goal.copy(), TASK_EFFORT, pure=False)
                     running[future] = share
                     future.add_done_callback(finished.put)
                 try:
@@ -59,9 +59,9 @@ def _outcomes(future: Any) -> list[Outcome]:
         raise InputError(f"A worker cannot run the search ({error}). Install this bigame on every worker.") from None
 
 
-def _work_through(share: list[Subproblem], goal: Goal) -> list[Outcome]:
+def _work_through(share: list[Subproblem], goal: Goal, effort: int) -> list[Outcome]:
     """Work on the subproblems in turn until the task's effort is spent."""
-    goal, effort, outcomes = goal.copy(), _TASK_SLICES * SLICE, []
+    goal, outcomes = goal.copy(), []
     for subproblem in share:
         outcomes.append(work_on(subproblem, goal, effort))
         effort -= (len(subproblem.edges) + 20) * (outcomes[-1].passes + 1)

@@ -1,0 +1,137 @@
+"""Checkpoints and clusters: a search survives the death of a process."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import bigame
+from bigame_mst.search import cluster, threads
+from tests.mst.naive_search import dense_game
+
+GAME = dense_game(5, 22)
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    return bigame.solve(GAME, budget=700).value
+
+
+def stored(path):
+    with np.load(path) as archive:
+        return dict(archive)
+
+
+@pytest.mark.parametrize("version", ["budget", "target"])
+def test_a_stopped_search_resumes_to_the_same_optimum(tmp_path, monkeypatch, optimum, version):
+    question = {"budget": 700} if version == "budget" else {"target": optimum}
+    whole = bigame.solve(GAME, **question)
+    monkeypatch.setattr(threads, "SLICE", 20)
+    path = tmp_path / "search.npz"
+    assert bigame.solve(GAME, **question, gap=0.2, threads=1, checkpoint=path).status == "stopped"
+    assert len(stored(path)["promises"]) > 0
+    for gap in (0.03, 0):
+        resumed = bigame.solve(GAME, **question, gap=gap, threads=1, checkpoint=path)
+    assert (resumed.status, resumed.bound) == ("optimal", whole.bound)
+    again = bigame.solve(GAME, **question, checkpoint=path)
+    assert (again.status, again.bound, again.counters.get("nodes", 0)) == ("optimal", whole.bound, 0)
+
+
+def test_a_run_killed_outright_resumes_to_the_same_optimum(tmp_path, optimum):
+    path = tmp_path / "search.npz"
+    script = f"""
+import os, bigame
+from bigame_mst.search import checkpoint, frontier, threads
+from tests.mst.naive_search import dense_game
+threads.SLICE = 20
+checkpoint._PAUSE_SECONDS = checkpoint._PAUSE_PER_SAVE = 0
+settle = frontier.Frontier.settle
+def die_on_the_way(self, *arguments):
+    settle(self, *arguments)
+    if self.run.counters["nodes"] > 20:
+        os._exit(9)
+frontier.Frontier.settle = die_on_the_way
+bigame.solve(dense_game(5, 22), budget=700, threads=2, checkpoint={str(path)!r})
+"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 9
+    assert len(stored(path)["promises"]) > 1
+    resumed = bigame.solve(GAME, budget=700, checkpoint=path)
+    assert (resumed.status, resumed.value) == ("optimal", optimum)
+
+
+def test_a_version_1_checkpoint_opens(tmp_path):
+    data = Path(__file__).parent / "data"
+    game = bigame.game("mst", data / "checkpoint-1.msti")
+    path = shutil.copy(data / "checkpoint-1.npz", tmp_path)
+    assert len(stored(path)["promises"]) > 1
+    resumed = bigame.solve(game, checkpoint=path)
+    assert (resumed.status, resumed.value) == ("optimal", bigame.solve(game).value)
+
+
+def test_other_checkpoints_are_refused_and_left_alone(tmp_path):
+    path = tmp_path / "search.npz"
+    bigame.solve(GAME, budget=100, checkpoint=path)
+    whole, arrays = path.read_bytes(), stored(path)
+    for game, budget in ((GAME, 101), (dense_game(2, 22), 100)):
+        with pytest.raises(bigame.InputError, match="another network"):
+            bigame.solve(game, budget=budget, checkpoint=path)
+    assert path.read_bytes() == whole
+
+    for content in (whole[:-30], b"notes", b""):
+        path.write_bytes(content)
+        with pytest.raises(bigame.InputError, match="not a checkpoint"):
+            bigame.solve(GAME, budget=100, checkpoint=path)
+        assert path.read_bytes() == content
+    np.savez(path, **arrays | {"version": 2})
+    with pytest.raises(bigame.InputError, match="newer bigame"):
+        bigame.solve(GAME, budget=100, checkpoint=path)
+
+
+def test_killing_a_worker_leaves_the_optimum_the_same(monkeypatch, optimum):
+    from bigame.core.settings import Settings
+    from bigame.plugin import cluster_client
+    from bigame_mst.search.frontier import Frontier
+
+    pytest.importorskip("distributed", reason="needs the extra `cluster`")
+    monkeypatch.setattr(threads, "SLICE", 20)
+    monkeypatch.setattr(cluster, "TASK_EFFORT", 20_000)
+    with cluster_client(Settings(workers=2)) as client:
+        victims = list(client.run(os.getpid).values())[:1]
+        settle = Frontier.settle
+
+        def kill_once(self, *arguments):
+            settle(self, *arguments)
+            if victims and self.run.counters["tasks"] >= 3 and self.taken:
+                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        monkeypatch.setattr(Frontier, "settle", kill_once)
+        result = bigame.solve(GAME, budget=700, scheduler=client)
+        assert client.status == "running"
+    assert not victims
+    assert (result.status, result.value) == ("optimal", optimum)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+def test_ctrl_c_returns_the_best_plan_and_a_bound(tmp_path):
+    from bigame_mst.families import dense
+
+    instance, path = tmp_path / "long.msti", tmp_path / "search.npz"
+    instance.write_text(dense(seed=0, vertices=200, density=100, max_cost=100, percent=100))
+    command = [sys.executable, "-m", "bigame", "solve", "mst", instance, "--json", "--checkpoint", path]
+    default_handler = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
+    with subprocess.Popen([*command, "--time-limit", "100"], stdout=subprocess.PIPE, **default_handler) as process:
+        while not path.exists() and process.poll() is None:
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate()[0])
+    assert (process.returncode, result["status"]) == (0, "stopped")
+    assert result["seconds"] < 100
+    assert result["baseline"] < result["value"] < result["bound"]
