@@ -16,6 +16,7 @@ from bigame.formats.source import Source
 Chunk = tuple[list[list[str]], Ints]  # some rows, and the line on which each starts
 CHUNK_ROWS = 500  # few enough to stay in the cache, and to be gone before the garbage collector looks
 _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
@@ -28,9 +29,8 @@ def choose_delimiter(source: Source, given: str | None, skip: int) -> tuple[str,
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise InputError(f"The delimiter is {delimiter!r}. Give --delimiter one character, tab or space.")
         return delimiter, skip + bool(declared)
-    lines = [line for line in lines if line.strip()]
-    lines = [line for line in lines if not line.lstrip().startswith(("#", "%"))] or lines
-    bare = re.sub(r'"[^"]*"', "_", "\n".join(lines)).split("\n")
+    bare = [line for line in _QUOTED.sub("_", "\n".join(lines)).split("\n") if line.strip()]
+    bare = [line for line in bare if not line.lstrip().startswith(("#", "%"))] or bare
     # Commas and spaces also occur inside cells, so the rarer marks win a tie.
     shares = {mark: _evenness([line.count(mark) for line in bare]) for mark in "\t;|,"}
     best = max(shares, key=shares.__getitem__)

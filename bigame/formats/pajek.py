@@ -60,8 +60,6 @@ def _vertex_columns(body: Lines, labels: range) -> dict[str, np.ndarray]:
 
 def _links(name: str, body: Lines, labels: range) -> tuple[np.ndarray, ...]:
     """Return the tails, heads, weights (NaN if not given), lines and directions of one section."""
-    tails: np.ndarray
-    heads: np.ndarray
     if name in ("edges", "arcs"):
         words = [text.split()[:3] for text in body.texts]  # what follows the weight says how to draw the edge
         pairs = body.with_texts([" ".join(row[:2]) for row in words]).matrix(2, "two vertices")
@@ -74,7 +72,8 @@ def _links(name: str, body: Lines, labels: range) -> tuple[np.ndarray, ...]:
         values, rows = body.stream("the values of the matrix")
         body.expect(len(labels) ** 2, "entries", len(values))
         at = np.flatnonzero(values)
-        rows, weights, tails, heads = rows[at], values[at], at // len(labels) + 1.0, at % len(labels) + 1.0
+        rows, weights = rows[at], values[at]
+        tails, heads = ((side + 1).astype(np.float64) for side in np.divmod(at, len(labels)))
     else:
         values, rows = body.stream("a vertex and its neighbours")
         firsts = np.searchsorted(rows, rows)
