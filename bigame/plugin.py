@@ -9,6 +9,7 @@ from bigame.core.files import write_atomically
 from bigame.core.game import Cut, Game, Option, Response
 from bigame.core.hooks import Family, hookimpl
 from bigame.core.method import Method
+from bigame.core.mincut import cheapest_cut
 from bigame.core.network import Network
 from bigame.core.network_game import NetworkGame
 from bigame.core.problem import Problem
@@ -29,6 +30,7 @@ __all__ = [
     "Problem",
     "Response",
     "Run",
+    "cheapest_cut",
     "cluster_client",
     "hookimpl",
     "kernel",

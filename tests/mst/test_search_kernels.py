@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bigame.plugin import cheapest_cut
 from bigame.testing import networks, numbers
-from bigame_mst.mincut import cheapest_cut
 from bigame_mst.search.contraction import contract
 from bigame_mst.search.fusion import fuse
 from bigame_mst.search.marginals import kept_forest, marginal_gains

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from bigame.plugin import Ints, Run
+from bigame.plugin import Ints, Run, cheapest_cut
 from bigame_mst.game import SpanningTreeGame
-from bigame_mst.mincut import cheapest_cut
 from bigame_mst.search.fusion import fuse
 from bigame_mst.search.records import EDGE, KEPT, Edges
 from bigame_mst.search.subproblem import Subproblem

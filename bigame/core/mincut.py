@@ -1,0 +1,34 @@
+"""The cheapest way to split a network."""
+
+import math
+
+import numpy as np
+
+from bigame.core.arrays import Floats, Ints
+from bigame.core.clock import off_clock
+
+
+def cheapest_cut(
+    vertex_count: int,
+    tails: Ints,
+    heads: Ints,
+    costs: Floats,
+    below: float = math.inf,
+    stop_flag: np.ndarray | None = None,
+) -> Ints | None:
+    """Return the edges of a cheapest cut that splits a part, if it costs less than `below`.
+
+    An edge of infinite cost cannot go. Once `stop_flag[0]` is set, the answer is only the best so far.
+    """
+    with off_clock():
+        from bigame.core.mincut_sweep import sweep
+
+    tails, heads = np.ascontiguousarray(tails, np.int64), np.ascontiguousarray(heads, np.int64)
+    costs = np.ascontiguousarray(costs, np.float64)
+    degrees = np.bincount(tails, costs, vertex_count) + np.bincount(heads, costs, vertex_count)
+    lightest = degrees[degrees > 0].astype(np.float64).min(initial=math.inf)
+    limit = min(below, 1.001 * lightest, 2 * costs[costs < math.inf].sum() + 1)
+    side = np.zeros(vertex_count, np.bool_)
+    sweep(tails, heads, costs, float(limit), side, np.zeros(1, np.int8) if stop_flag is None else stop_flag)
+    cut = np.flatnonzero(side[tails] != side[heads])
+    return cut if len(cut) and math.fsum(costs[cut].tolist()) < below else None
