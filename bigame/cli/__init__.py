@@ -1,7 +1,8 @@
 """The `bigame` command. Each subcommand is the `command` of the module of its name, which imports the engine late."""
 
+import atexit
+import gc
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -13,8 +14,14 @@ _COMMANDS = ("solve", "curve", "fortify", "batch", "verify", "info", "games", "g
 
 
 class _LazyGroup(click.Group):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as the whole process. Sweeping Numba's many objects for cycles would take much of a short solve."""
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in _COMMANDS if find_spec(f"bigame.cli.{name}")]
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _COMMANDS:

@@ -19,7 +19,7 @@ ERASE_LINE = "\r\x1b[K"
 class _Failure(click.ClickException):
     def __init__(self, message: object, status: int) -> None:
         super().__init__(printable(str(message)))
-        self.exit_code = status
+        self.exit_code = status  # type: ignore[misc]
 
 
 class _ToStderr(logging.Handler):

@@ -41,7 +41,9 @@ def command(request: Request, saved: str) -> None:
     with stdout_reserved():
         try:
             game = replace(request, options=options | request.options).load_game()
-        except TypeError as error:
+        except InputError:
+            raise
+        except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"{saved}: its saved options do not fit ({error}). Solve again with --save.") from None
         verification = verify(game, result)
     say(json_text(verification.to_dict()) if request.outputs.as_json else verification)

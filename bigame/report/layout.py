@@ -20,7 +20,7 @@ def own_positions(network: Network) -> Floats | None:
         return None
     points = np.array(network.coordinates, dtype=np.float64)
     known = np.isfinite(points).all(axis=1)
-    if 2 * known.sum() <= len(known) or not np.ptp(points[known], axis=0).any():
+    if 2 * known.sum() <= len(points) or not np.ptp(points[known], axis=0).any():
         return None
     if network.geographic:
         longitudes = points[:, 0]

@@ -77,12 +77,13 @@ class Scene:
         return names + [element_name(edges[edge], noun) for edge in layer.edges if LOOKS[layer.role].leader]
 
     def among(self, layers: Sequence[Layer]) -> Ints:
-        """The surviving edges that join two vertices of the follower's answer."""
+        """The surviving edges that join two vertices of the follower's answer, if they are enough to connect it."""
         inside, gone = np.zeros(len(self.points), np.bool_), np.zeros(len(self.ends), np.bool_)
         for layer in layers:
             inside[layer.vertices] |= not LOOKS[layer.role].leader
             gone[layer.edges] |= layer.role == "removed"
-        return np.flatnonzero(inside[self.ends].all(axis=1) & ~gone)
+        edges = np.flatnonzero(inside[self.ends].all(axis=1) & ~gone)
+        return edges if len(edges) >= inside.sum() - 1 else edges[:0]
 
     def prominent(self) -> list[int]:
         """The vertices that most deserve a name, the most deserving first."""

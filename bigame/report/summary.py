@@ -32,7 +32,7 @@ def headline(result: "Result") -> str:
     if not result.plan:
         plans = "no plan within the budget changes" if result.status == "optimal" else "no plan found so far changes"
         return f"{start}: {plans} {about.objective}, which is {before}."
-    action = f"{'hitting' if about.partial else 'removing'} {counted(len(result.plan), about.element)}"
+    action = f"{about.action} {counted(len(result.plan), about.element)}"
     if result.value is None:
         return f"{start}: {action} leaves the follower with nothing (a cut); {about.objective} was {before}."
     change = result.value - result.baseline
@@ -53,7 +53,7 @@ def cut_advice(about: "Provenance") -> list[str]:
     """What to try when a plan leaves the follower with nothing."""
     effects = {
         "--increase": f"--increase D (a hit {about.element} stays, and weighs D more)",
-        "--keep-connected": "--keep-connected (no plan may split the network)",
+        "--keep-connected": "--keep-connected (only plans that cut nothing off)",
     }
     offers = [effects.get(flag, flag) for flag in about.remedies]
     return [f"To rule out cuts, use {' or '.join(offers)}."] if offers else []

@@ -1,5 +1,6 @@
 """What an answer records of its input, so that it still reads well and can be checked once the game is gone."""
 
+import inspect
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -20,7 +21,7 @@ class Provenance:
     size: int  # how many of them there are
     objective: str  # such as "the length of the shortest path"
     maximises: bool
-    partial: bool
+    action: str  # such as "removing"
     columns: dict[str, str]
     rules: list[str]
     notices: list[str]
@@ -38,9 +39,9 @@ class Provenance:
             origin=None if network is None else network.origin,
             element=element_noun(game),
             size=len(game.costs),
-            objective=getattr(game, "objective", "the follower's optimum"),
+            objective=game.objective,
             maximises=game.maximises,
-            partial="partial" in game.features,
+            action=action_words(game)[0],
             columns=dict(game.columns),
             rules=_rules(game),
             notices=list(game.notices),
@@ -64,6 +65,11 @@ def element_noun(game: Game) -> str:
     return "vertex" if game.removes == "vertices" else "arc" if game.directed else "edge"
 
 
+def action_words(game: Game) -> tuple[str, str]:
+    """A game whose leader does something else says so, as in `action = ("forcing", "forced")`."""
+    return getattr(game, "action", ("hitting", "hit") if "partial" in game.features else ("removing", "removed"))
+
+
 def element_numbers(game: Game) -> dict[str, np.ndarray]:
     """The weight, increase and cost of each of the leader's elements, as far as the game has them."""
     numbers = {"weight": getattr(game, "weights", None), "increase": getattr(game, "increases", None)}
@@ -80,7 +86,7 @@ def _rules(game: Game) -> list[str]:
     rules = []
     if isinstance(game, NetworkGame) and game.has_terminals:
         rules.append(f"from {game.network.labels[game.source]} to {game.network.labels[game.sink]}")
-    if "keep-connected" in game.features:
+    if isinstance(game, NetworkGame) and game.keep_connected:
         rules.append("no plan may split the network")
     if game.protected.any():
         rules.append(f"{counted(int(game.protected.sum()), element_noun(game))} protected")
@@ -88,11 +94,14 @@ def _rules(game: Game) -> list[str]:
 
 
 def _remedies(game: Game) -> list[str]:
-    own = {option.name for option in game.options}
-    network = game if isinstance(game, NetworkGame) else None
+    if isinstance(game, NetworkGame):
+        increase, keep_connected = game.allows_increase, game.removes == "edges"
+    else:
+        keywords = inspect.signature(type(game)).parameters
+        increase, keep_connected = "increase" in keywords, "keep_connected" in keywords
     offered = {
-        "--increase": "partial" not in game.features and (network.allows_increase if network else "increase" in own),
-        "--keep-connected": network is not None and network.removes == "edges" and not network.keep_connected,
+        "--increase": increase and "partial" not in game.features,
+        "--keep-connected": keep_connected and "keep-connected" not in game.features,
     }
     return [flag for flag, holds in offered.items() if holds]
 

@@ -95,4 +95,6 @@ def test_a_result_that_does_not_fit_is_bad_input(bigame):
     bigame(f"{SOLVE} --budget 1")
     assert "for the game 'mst'" in bigame("verify shop links.csv result.json", status=2).stderr
     assert "not JSON" in bigame("verify mst links.csv links.csv", status=2).stderr
+    edit_result(input=json.loads(Path("result.json").read_text())["input"] | {"options": {"encoding": [5]}})
+    assert bigame(VERIFY, status=2).stderr.startswith("Error:")
     assert "cannot be read" in bigame("verify mst links.csv absent.json", status=2).stderr

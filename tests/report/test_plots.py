@@ -10,8 +10,11 @@ from scipy.spatial.distance import pdist
 
 import bigame
 from bigame.core.network import Network
+from bigame.core.registry import registered
+from bigame.plugin import NetworkGame
 from bigame.report.figures import BLUE, GREEN, VERMILION
 from bigame.report.layout import adjacency, computed_positions, own_positions
+from bigame.report.result_plot import result_views
 from bigame.report.scene import Scene
 from tests.cli.outside_plugin import Shop
 from tests.report.results import MARKUP, ring, solved, weighted
@@ -48,6 +51,20 @@ def test_removed_vertices_and_an_answer_of_vertices():
     after = solved(bigame.game("clique-vertex", nx.complete_graph(5)), budget=2).plot().axes[1]
     assert [len(drawn(after, colour, lines=False)) for colour in (VERMILION, BLUE)] == [2, 3]
     assert len(drawn(after, BLUE, lines=True)) == 3
+
+
+@pytest.mark.parametrize(
+    "kind", [kind for kind in registered("games") if issubclass(kind, NetworkGame)], ids=lambda kind: kind.name
+)
+def test_every_network_game_shows_all_of_its_plan_and_answer(kind, tmp_path):
+    game = bigame.game(
+        kind.name, weighted(nx.wheel_graph(5)), **({"source": 1, "sink": 3} if kind.has_terminals else {})
+    )
+    solved(game, budget=2).save(tmp_path / "result.json")
+    result = bigame.load(tmp_path / "result.json", game)
+    assert bigame.verify(game, result)
+    layers = list(Scene(game, result_views(result, game)).views.values())[-1]
+    assert sum(len(layer.edges) + len(layer.vertices) for layer in layers) == len(result.plan) + len(result.response)
 
 
 def test_a_game_that_is_no_network_shows_its_elements_by_weight():

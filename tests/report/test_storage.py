@@ -119,6 +119,17 @@ def test_only_saving_takes_a_fingerprint(monkeypatch):
     assert "tea" in result.to_csv()
 
 
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "result.json").write_text("old")
+    monkeypatch.setattr("os.fsync", disk_full)
+    with pytest.raises(bigame.InputError, match="No space left"):
+        solved(ring(4), budget=1).save(tmp_path / "result.json")
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
 def test_a_result_can_be_pickled():
     result = solved(ring(5), budget=1)
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
