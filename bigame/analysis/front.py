@@ -64,7 +64,7 @@ class FrontSearch(Series):
         return CurveProgress(self.seconds, now.best, now.bound, budget or 0.0, len(self.steps))
 
     def _solve(self, budget: float, share: float) -> None:
-        search = self._running = Search(self, replace(self.problem, budget=budget), share=share, gap=self.settings.gap)
+        search = self._running = Search(self, replace(self.problem, budget=budget), share=share)
         seed = self.steps[self._best_within(budget)].plan
         plan = self.search(search, seed, self.ceiling(budget))
         self._ceilings[budget] = min(search.ceiling, self.ceiling(budget))

@@ -17,6 +17,7 @@ from bigame.core.solve import execute, prepared_method
 from bigame.core.supervise import supervise
 
 Plan = frozenset[int]
+_MOST_REMEMBERED = 100_000
 
 
 def budget_problem(game: Game, budget: float | None, constraints: Iterable[Constraint]) -> Problem:
@@ -70,6 +71,8 @@ class Series(Run):
     def damage_of(self, plan: Plan) -> float:
         """The oracle's verdict, remembered."""
         if plan not in self._damages:
+            if len(self._damages) >= _MOST_REMEMBERED:
+                self._damages.clear()
             self._damages[plan] = self.game.damage(self.game.respond(self.mask(plan)))
         return self._damages[plan]
 
@@ -78,7 +81,7 @@ class Series(Run):
         damage = self.damage_of(plan)
 
         def use(element: int) -> float:
-            if not costs[element] or self.should_stop():
+            if not costs[element] or self.stop_flag[0]:
                 return math.inf
             rest = self.damage_of(plan - {element})
             return 0.0 if rest == damage else (damage - rest) / float(costs[element])
@@ -102,10 +105,8 @@ class Series(Run):
 class Search(Run):
     """One search of a series. It may use a `share` of the time that is left, and ends at a plan that does `enough`."""
 
-    def __init__(
-        self, series: Series, problem: Problem, *, share: float = 1.0, gap: float = 0.0, enough: float = math.inf
-    ) -> None:
-        settings = replace(series.settings, time_limit=share * series.seconds_left, gap=gap)
+    def __init__(self, series: Series, problem: Problem, *, share: float = 1.0, enough: float = math.inf) -> None:
+        settings = replace(series.settings, time_limit=share * series.seconds_left)
         super().__init__(problem, settings, series.memory)
         self._series, self._enough = series, enough
 

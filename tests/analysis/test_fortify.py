@@ -94,7 +94,7 @@ def test_the_survey_keeps_every_defence_that_stops_all_attacks(data, costs, room
         pool.add(plan, 1.0)
     possible, rows = survey(pool.members, pool.starts, pool.reaching(1.0), state, costs, room + SLACK)
     left = [plan for plan in plans if PROTECTED not in before[list(plan)]]
-    assert not possible or {pool.plans[row] for row in rows} == set(left)
+    assert not possible or {pool.plan(row) for row in rows} == set(left)
     for size in range(7):
         for more in map(list, itertools.combinations(np.flatnonzero(before == OPEN), size)):
             if costs[more].sum() <= room and all(plan.intersection(more) for plan in left):
