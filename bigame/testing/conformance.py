@@ -4,6 +4,7 @@ import math
 import pickle
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -42,15 +43,12 @@ def check_game(
             _check_reference(table, reference)
         for check in (_check_step, _check_labels, _check_copy, _check_forbids, _check_continuous):
             check(table)
-        for needed in (*table.thresholds(), math.inf):
-            _check_critical(table, needed)
-            _check_separate(table, needed, exact_separation)
-            _check_strengthen(table, needed)
-            _check_trim(table, needed)
-            if problem.target is None:
-                _check_relevant(table, needed)
-        if problem.target is not None:
-            _check_relevant(table, problem.goal)
+        thresholds = (*table.thresholds(), math.inf)
+        separate = partial(_check_separate, exact=exact_separation)
+        for hook, needed in product((_check_critical, separate, _check_strengthen, _check_trim), thresholds):
+            hook(table, needed)
+        for needed in thresholds if problem.target is None else [problem.goal]:
+            _check_relevant(table, needed)
 
     for_all(problems(kind, **options), conforms, examples)
 

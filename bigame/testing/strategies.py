@@ -9,7 +9,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from bigame.core.arrays import Floats, Mask
-from bigame.core.game import Game
+from bigame.core.game import Game, Response
 from bigame.core.method import Method
 from bigame.core.network import Network
 from bigame.core.network_game import NetworkGame
@@ -33,12 +33,16 @@ def numbers(draw: st.DrawFn, count: int, *, negative: bool = False) -> Floats:
 @st.composite
 def networks(draw: st.DrawFn, *, max_vertices: int = 6, max_edges: int = 9, directed: bool = False) -> Network:
     """Draw a network without loops. It may have parallel edges and several parts."""
-    size = draw(st.integers(2, max_vertices))
-    count = max(draw(st.integers(0, max_edges)), draw(st.integers(0, max_edges)))  # large ones find more faults
+    # Many edges on a middling number of vertices make the hardest games; these draws still shrink to the least.
+    count = max(draw(st.integers(0, max_edges)) for _ in range(3))
+    size = (draw(st.integers(2, max_vertices)) + draw(st.integers(2, max_vertices)) + 1) // 2
+    parallel = draw(st.booleans())
+    while not parallel and size < max_vertices and math.comb(size, 2) * (1 + directed) < count:
+        size += 1
     pairs = [(tail, head) for head in range(size) for tail in range(head)]
     if directed:
         pairs += [(head, tail) for tail, head in pairs]
-    if draw(st.booleans()):
+    if parallel:
         ends = draw(st.lists(st.sampled_from(pairs), min_size=count, max_size=count))
     else:
         ends = draw(st.permutations(pairs))[:count]
@@ -67,16 +71,17 @@ def problems(draw: st.DrawFn, kind: Games, *, accepts: Collection[str] = Method.
     """Draw a budget or a target, and at times side constraints, for one of `games(kind, **options)`."""
     game = draw(games(kind, accepts=accepts, **options))
     size = len(game.costs)
+    fortified = draw(subsets(size, 4)) if "protected" in accepts and _one_in(draw, 8) else None
+    plan, weight = _attack(draw, game, game.protected if fortified is None else game.protected | fortified)
     budget = target = None
     if draw(st.sampled_from([version for version in ("budget", "target") if version in accepts])) == "budget":
-        budget = _limit(draw, game.costs)
+        budget = _limit(draw, game.costs, plan)
     else:
-        target = _target(draw, game)
+        target = round(weight, 14) + game.sign * draw(st.sampled_from((0, 0, 0, 0, 0.05, -0.05, 1)))
     side_rows = []
     for _ in range(draw(st.sampled_from((0, 0, 0, 1, 2))) if "constraints" in accepts else 0):
         amounts = draw(numbers(size)) if draw(st.booleans()) else draw(subsets(size, 2)).astype(np.float64)
-        side_rows.append((amounts, _limit(draw, amounts)))
-    fortified = draw(subsets(size, 4)) if "protected" in accepts and _one_in(draw, 8) else None
+        side_rows.append((amounts, _limit(draw, amounts, plan)))
     problem = Problem(game, budget, target, tuple(side_rows), fortified)
     assume(problem.features <= set(accepts))
     return problem
@@ -117,7 +122,7 @@ def _network_games(
     elif kind.removes == "edges" and "keep-connected" in accepts and _one_in(draw, 3):
         rules["keep_connected"] = True
     if kind.has_terminals:
-        rules["source"], rules["sink"] = draw(st.permutations(network.labels))[:2]
+        rules["source"], rules["sink"] = _terminals(draw, network)
         if _one_in(draw, 4):
             passable = ~draw(subsets(counts["vertices"], 3))
             network = Network(network.labels, network.tails, network.heads, directed, passable=passable)
@@ -126,20 +131,42 @@ def _network_games(
     return kind(network, **rules)
 
 
+def _terminals(draw: st.DrawFn, network: Network) -> list[int]:
+    """Mostly the busiest vertices, since two at random seldom have many routes between them."""
+    order = draw(st.permutations(range(len(network.labels))))
+    if _one_in(draw, 4):
+        return list(order[:2])
+    both = [*network.tails, *network.heads]
+    leaving, entering = (list(network.tails), list(network.heads)) if network.directed else (both, both)
+    source = max(order, key=leaving.count)
+    return [source, max((vertex for vertex in order if vertex != source), key=entering.count)]
+
+
 def _one_in(draw: st.DrawFn, chances: int) -> bool:
     return draw(st.sampled_from(range(chances))) == chances - 1
 
 
-def _limit(draw: st.DrawFn, amounts: Floats) -> float:
-    """A limit that a few elements use up exactly, as typed (0.3 for 0.1 + 0.2), or with a little left over."""
-    count = draw(st.sampled_from((1, 2, 2, 3, 3, 4, 0)))
-    chosen = draw(st.permutations(amounts.tolist()))[:count]
-    return round(math.fsum(chosen), 14) + draw(st.sampled_from((0, 0, 0, 0.05, 1)))
+def _attack(draw: st.DrawFn, game: Game, shielded: Mask) -> tuple[Mask, float]:
+    """Hit the follower's structure a few times but leave it one, and return that plan and the weight it leaves.
+
+    A question drawn blindly is mostly trivial; one drawn around this plan mostly is not.
+    """
+    plan = np.zeros(len(shielded), np.bool_)
+    response = game.respond(plan.copy())
+    if not isinstance(response, Response):  # a faulty oracle is for the checks to report
+        return plan, 0.0
+    for _ in range(draw(st.sampled_from((3, 2, 4, 5, 1)))):
+        targets = np.flatnonzero(np.isin(np.arange(len(plan)), response.witness) & ~shielded & ~plan)
+        for element in np.roll(targets, -draw(st.integers(0, max(len(targets) - 1, 0)))):
+            longer = plan | (np.arange(len(plan)) == element)
+            answer = game.respond(longer.copy())
+            if isinstance(answer, Response) and game.forbids(longer.copy()) is None:
+                plan, response = longer, answer
+                break
+    return plan, response.weight if math.isfinite(response.weight) else 0.0
 
 
-def _target(draw: st.DrawFn, game: Game) -> float:
-    """A weight that some plan reaches exactly, or one a little to either side."""
-    size = len(game.costs)
-    response = game.respond(draw(subsets(size, 2))) or game.respond(np.zeros(size, np.bool_))
-    weight = 0 if response is None else round(response.weight, 14)
-    return weight + game.sign * draw(st.sampled_from((0, 0, 0, 0.05, 1, 1, 3, -0.05)))
+def _limit(draw: st.DrawFn, amounts: Floats, plan: Mask) -> float:
+    """What the plan uses, as typed (0.3 for 0.1 + 0.2), or that with one element more or less, or a little over."""
+    change = draw(st.sampled_from([0.0, *amounts.tolist()])) * draw(st.sampled_from((0, 0, 1, -1)))
+    return max(0.0, round(math.fsum([*amounts[plan], change]), 14)) + draw(st.sampled_from((0, 0, 0, 0.05)))

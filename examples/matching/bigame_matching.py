@@ -10,6 +10,7 @@ from bigame.plugin import Game, Mask, NetworkGame, Response, hookimpl
 class MatchingGame(NetworkGame):
     name = "matching"
     summary = "remove edges so that the heaviest matching is as light as possible"
+    objective = "the weight of the heaviest matching"
     maximises = True
     additive = True  # a matching weighs the sum of its edges, so bounds can be rounded
 

@@ -1,7 +1,7 @@
 """Matroid interdiction."""
 
 from bigame.plugin import Game, Method, hookimpl
-from bigame_matroids.game import MatroidGame
+from bigame_matroids.inputs import MatroidGame
 from bigame_matroids.partition import PartitionProgram
 from bigame_matroids.search import Search
 

@@ -9,10 +9,8 @@ import numpy as np
 from bigame.plugin import Floats, Game, InputError, Ints, Mask, Option, Response
 from bigame_matroids.matroids import Matroid
 
-_KINDS = ("rank", "block", "vector", "graphic", "independent")
 
-
-class MatroidGame(Game):
+class BasisGame(Game):
     """Every variant is played as one: the follower takes the basis of `matroid` with the least `burdens`.
 
     For the heaviest basis, burdens are negated weights. Forcing elements into a basis is removing them from its
@@ -21,6 +19,7 @@ class MatroidGame(Game):
 
     name = "matroid"
     summary = "remove elements so that the lightest basis of a matroid is as heavy as possible"
+    objective = "the weight of the lightest basis"
     options = (
         Option("rank", "Uniform matroid: the follower takes any RANK rows of the table.", int),
         Option("block", "Partition matroid: the column that names each row's block."),
@@ -36,34 +35,14 @@ class MatroidGame(Game):
     weights: Floats
     increases: Floats | None
 
-    @classmethod
-    def load(cls, data: Any, **options: Any) -> Any:
-        from bigame_matroids.inputs import NetworkMatroidGame, TableMatroidGame
-
-        graphic = options.pop("graphic", False)
-        kinds = [kind for kind in _KINDS if options.get(kind) is not None or (kind == "graphic" and graphic)]
-        if len(kinds) != 1:
-            cause = (
-                f"The options {' and '.join(kinds)} each define a matroid"
-                if kinds
-                else "Nothing says which matroid this is"
-            )
-            raise InputError(
-                f"{cause}. Give exactly one of --rank K (uniform), --block COL (partition), --vector COLS (linear), "
-                "--graphic (a network), or from Python, independent=function."
-            )
-        for option, kind in (("capacity", "block"), ("field", "vector")):
-            if options.get(option) is not None and kind not in kinds:
-                raise InputError(f"--{option} belongs to --{kind}. Leave it out, or give --{kind}.")
-        return NetworkMatroidGame.read(data, **options) if graphic else TableMatroidGame(data, **options)
-
     def play(self, matroid: Matroid, *, heaviest: bool, force: bool, keep_rank: bool) -> None:
         """Finish the game, once it has its elements and their numbers."""
         if force and self.increases is not None:
             raise InputError(
                 "--force puts elements into the basis, and --increase makes them dearer. Give one of them."
             )
-        self.maximises = bool(heaviest)  # type: ignore[misc]
+        if heaviest:
+            self.maximises, self.objective = True, "the weight of the heaviest basis"  # type: ignore[misc]
         self.forces = bool(force)
         self.matroid = matroid.dual() if force else matroid
         self.burdens: Floats = (-self.sign if force else self.sign) * self.weights

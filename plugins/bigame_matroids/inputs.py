@@ -3,20 +3,21 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from numbers import Integral
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from bigame.formats import read_table
 from bigame.plugin import Floats, InputError, Ints, Mask, Network, NetworkGame
-from bigame_matroids.game import MatroidGame
+from bigame_matroids.game import BasisGame
 from bigame_matroids.linear import Linear
 from bigame_matroids.matroids import Graphic, Matroid, Oracle, Partition
 
+_KINDS = ("rank", "block", "vector", "graphic", "independent")
 _TRIAL_ORDERS = 4
 
 
-class NetworkMatroidGame(MatroidGame, NetworkGame):
+class GraphicGame(BasisGame, NetworkGame):
     additive = True
     allows_increase = True
 
@@ -25,13 +26,9 @@ class NetworkMatroidGame(MatroidGame, NetworkGame):
         matroid = Graphic(self.vertex_count, self.tails, self.heads)
         self.play(matroid, heaviest=heaviest, force=force, keep_rank=self.keep_connected)
 
-    @classmethod
-    def read(cls, data: Any, **options: Any) -> Self:
-        return super(MatroidGame, cls).load(data, **options)
 
-
-class TableMatroidGame(MatroidGame):
-    """Numbers are given as a column's name, as one number for all, or as one for each element."""
+class MatroidGame(BasisGame):
+    """The game on a table or list of elements. Give numbers as a column's name, one for all, or one for each."""
 
     def __init__(
         self,
@@ -90,6 +87,25 @@ class TableMatroidGame(MatroidGame):
         else:
             matroid = self._uniform(rank) if block is None else self._partition(block, capacity)
         self.play(matroid, heaviest=heaviest, force=force, keep_rank=keep_connected)
+
+    @classmethod
+    def load(cls, data: Any, **options: Any) -> Any:
+        graphic = options.pop("graphic", False)
+        kinds = [kind for kind in _KINDS if options.get(kind) is not None or (kind == "graphic" and graphic)]
+        if len(kinds) != 1:
+            cause = (
+                f"The options {' and '.join(kinds)} each define a matroid"
+                if kinds
+                else "Nothing says which matroid this is"
+            )
+            raise InputError(
+                f"{cause}. Give exactly one of --rank K (uniform), --block COL (partition), --vector COLS (linear), "
+                "--graphic (a network), or from Python, independent=function."
+            )
+        for option, kind in (("capacity", "block"), ("field", "vector")):
+            if options.get(option) is not None and kind not in kinds:
+                raise InputError(f"--{option} belongs to --{kind}. Leave it out, or give --{kind}.")
+        return GraphicGame.load(data, **options) if graphic else cls(data, **options)
 
     def numbers(self, column: str) -> Floats:
         return self._amounts(column, column)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bigame.plugin import Floats, Ints, Mask, Method, Problem, Run
-from bigame_matroids.game import MatroidGame
+from bigame_matroids.game import BasisGame
 from bigame_matroids.matroids import Partition
 
 
@@ -23,7 +23,7 @@ class PartitionProgram(Method):
     accepts = Method.accepts - {"partial", "constraints"}
 
     def refuses(self, problem: Problem) -> str | None:
-        fits = isinstance(problem.game, MatroidGame) and isinstance(problem.game.matroid, Partition)
+        fits = isinstance(problem.game, BasisGame) and isinstance(problem.game.matroid, Partition)
         return None if fits else "matroids other than uniform and partition ones"
 
     def solve(self, problem: Problem, run: Run) -> bool:
@@ -40,7 +40,7 @@ class Front(NamedTuple):
 
 class _Program:
     def __init__(self, run: Run) -> None:
-        assert isinstance(run.problem.game, MatroidGame)
+        assert isinstance(run.problem.game, BasisGame)
         self.run, self.game = run, run.problem.game
         # Plans starts[s], starts[s] + 1, ... are those of parents[s], each with elements[s]. Plan 0 is empty.
         self.starts = [1]

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bigame.plugin import Floats, Ints, Method, Problem, Run
-from bigame_matroids.game import MatroidGame
+from bigame_matroids.game import BasisGame
 from bigame_matroids.matroids import Matroid
 
 _ROOT_PASSES, _PASSES = 40, 6
@@ -27,7 +27,7 @@ class Search(Method):
 
     def solve(self, problem: Problem, run: Run) -> bool:
         game = problem.game
-        assert isinstance(game, MatroidGame)
+        assert isinstance(game, BasisGame)
         # A place left empty in the basis weighs as the heaviest element. That undervalues the plans that lower the
         # rank, so they are sought first, by a search that counts only the empty places.
         burdens = np.append(game.copy_burdens, game.copy_burdens[-1])
@@ -70,7 +70,7 @@ class Tree:
     """Maximises `offset` plus the `burdens` of the best basis, where the last burden is that of an empty place."""
 
     def __init__(
-        self, run: Run, game: MatroidGame, burdens: Floats, offset: float, needed: Callable[[], float], spanning: bool
+        self, run: Run, game: BasisGame, burdens: Floats, offset: float, needed: Callable[[], float], spanning: bool
     ) -> None:
         self.run, self.game, self.matroid = run, game, game.copies
         self.burdens, self.offset, self.needed, self.spanning = burdens, offset, needed, spanning
