@@ -62,3 +62,11 @@ def test_a_long_plan_is_cut_short_in_text_only():
     result = solved(Shop(dict.fromkeys(range(50), 1)), target=2, time_limit=0)
     assert "and 10 more" in str(result)
     assert pd.DataFrame(result.table())["element"].tolist() == list(range(50))
+
+
+def test_a_game_can_name_what_its_leader_does():
+    game = Shop({"tea": 2, "jam": 3})
+    game.action = ("banning", "banned")
+    result = solved(game, budget=1)
+    assert "banning 1 element" in words(result)
+    assert "banned" in [text.get_text() for text in result.plot().legends[0].texts]
