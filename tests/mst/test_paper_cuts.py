@@ -94,11 +94,12 @@ def test_supermodular_cuts_conform():
     def separator(problem, point, needed):
         if not problem.removable.any():
             return []
-        graph = Graph.of(problem).capped().copies()
-        marginals, levels = Marginals(graph), graph.per_edge(point)
+        marginals = Marginals(Graph.of(problem).copies())
+        graph, levels = marginals.graph, marginals.graph.per_edge(point)
         bound = marginals.bound(marginals.edges[np.argsort(-levels[marginals.edges])])
         covers = [marginals.knapsack_cover(bound, levels, needed)] if bound.constant < needed else []
-        return [bound.reaching(graph, min(needed, 1e6)), *covers]
+        counting = marginals.counting_cut(bound, levels > 0.5, needed)
+        return [bound.reaching(graph, min(needed, 1e6)), *covers, *filter(None, [counting])]
 
     check_separator("mst", separator, keeps=connected, finds="nothing")
 
@@ -106,11 +107,10 @@ def test_supermodular_cuts_conform():
 @given(PROBLEMS)
 def test_benders_and_supermodular_bounds_are_exact_where_they_are_made(problem):
     graph = Graph.of(problem).capped()
-    twins = graph.copies()
-    marginals = Marginals(twins)
+    marginals = Marginals(Graph.of(problem).copies())
     for plan, damage in list(allowed_plans(problem))[::3]:
         if damage < np.inf:
-            hit, gone = graph.per_edge(plan), twins.per_edge(plan)
+            hit, gone = graph.per_edge(plan), marginals.graph.per_edge(plan)
             tree = graph.lightest(np.where(hit, graph.raised, graph.weights))
             order = marginals.edges[np.argsort(~gone[marginals.edges])]
             assert lifted_bound(graph, tree, graph.lightest()).at(hit) == pytest.approx(damage, abs=1e-9)

@@ -25,7 +25,7 @@ class Supermodular(Method):
     def solve(self, problem: Problem, run: Run) -> bool:
         graph = Graph.of(problem)
         offer_cheapest_split(graph, run)
-        graph, allowance = graph.capped().copies(), math.nan
+        graph, allowance = graph.copies(), math.nan
         while allowance != run.allowance and not run.should_stop():  # a cheaper plan for a target fuses more
             allowance = run.allowance
             graph = fused(graph, resources(run))
@@ -36,7 +36,8 @@ class Supermodular(Method):
 
 class _Search:
     def __init__(self, graph: Graph, run: Run) -> None:
-        self.run, self.graph, self.marginals = run, graph, Marginals(graph)
+        self.run, self.marginals = run, Marginals(graph)
+        self.graph = graph = self.marginals.graph
         rows = resources(run)
         self.amounts = np.array([graph.per_edge(amounts) for amounts, _ in rows])
         self.limits = np.array([limit for _, limit in rows])
@@ -62,8 +63,10 @@ class _Search:
         def rows(point: Floats) -> list[Row]:
             levels = master.levels(point)
             bound = marginals.bound(self._order(levels))  # no order gives a lower bound at these levels
-            run.counters["cuts"] += 2
-            return [master.row(bound), leader.row(marginals.knapsack_cover(bound, levels, run.needed))]
+            needed = run.needed
+            cuts = marginals.knapsack_cover(bound, levels, needed), marginals.counting_cut(bound, levels > 0.5, needed)
+            run.counters["cut rounds"] += 1
+            return [master.row(bound), *(leader.row(cut) for cut in cuts if cut is not None)]
 
         def at_integer(point: Floats) -> list[Row]:
             run.offer(leader.plan(point))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bigame.backends import Leader, Model, solve_mip
-from bigame.plugin import Floats, Ints, Mask, Run, off_clock
+from bigame.plugin import Mask, Run, cheapest_cut
 from bigame_mst.preprocessing.certificate import resources
 from bigame_mst.preprocessing.graph import Graph
 
@@ -20,7 +20,8 @@ def offer_cheapest_split(graph: Graph, run: Run, besides: Mask | None = None) ->
     if "keep-connected" in problem.features or graph.spans(graph.forest(np.flatnonzero(firm))):
         return
     for amounts, limit in resources(run):
-        cut = _cheapest_cut(graph, np.where(firm, np.inf, graph.per_edge(amounts)), limit, run)
+        costs, below = np.where(firm, np.inf, graph.per_edge(amounts)), math.nextafter(limit, math.inf)
+        cut = cheapest_cut(graph.vertex_count, graph.tails, graph.heads, costs, below, run.stop_flag)
         if cut is None:
             return
         plan = graph.elements(cut, len(amounts))
@@ -49,11 +50,3 @@ def best_allowed(leader: Leader) -> Mask | None:
         if not (rows := leader.objections(plan)):
             return plan
         leader.model.add(*rows)
-
-
-def _cheapest_cut(graph: Graph, costs: Floats, limit: float, run: Run) -> Ints | None:
-    with off_clock():
-        from bigame_mst.mincut import cheapest_cut
-
-    below = math.nextafter(limit, math.inf)
-    return cheapest_cut(graph.vertex_count, graph.tails, graph.heads, costs, below, run.stop_flag)
