@@ -75,6 +75,7 @@ class Game(ABC):
     name: ClassVar[str] = "custom"
     summary: ClassVar[str] = ""
     objective: ClassVar[str] = "the follower's optimum"  # how summaries and plots name the value
+    action: tuple[str, str] = ("removing", "removed")  # how they name what the leader does
     maximises: ClassVar[bool] = False
     options: ClassVar[tuple[Option, ...]] = ()
 

@@ -98,6 +98,17 @@ def test_a_gap_stops_the_search_with_a_valid_bound(hard, monkeypatch):
     assert early.bound <= cheapest.cost <= early.cost
 
 
+@pytest.mark.parametrize("rules", [{}, {"increase": 3000}, {"keep_connected": True}], ids=str)
+@pytest.mark.parametrize("budget", [2, 4, 5, 13])
+def test_targets_on_a_dense_graph_match_the_budget_version(rules, budget):
+    game = dense_game(0, 90, most_cost=1, **rules)  # dense enough that small budgets are tried first
+    less, enough = (bigame.solve(game, budget=each).value for each in (budget - 1, budget))
+    assert less < enough
+    result = bigame.solve(game, target=enough)
+    assert (result.status, result.cost) == ("optimal", budget)
+    assert all(step.bound <= budget for step in result.trace)
+
+
 def test_tenths_fit_their_sum():
     game = bigame.game("mst", [(0, 1, 1, 0.1), (0, 1, 2, 0.2), (0, 1, 5, 1)])
     assert bigame.solve(game, budget=0.3).value == 5

@@ -12,6 +12,7 @@ from bigame_mst.search.contraction import contract
 from bigame_mst.search.fusion import fuse
 from bigame_mst.search.marginals import kept_forest, marginal_gains
 from bigame_mst.search.records import EDGE, GOAL, KEPT
+from bigame_mst.search.series import series_classes
 from bigame_mst.search.subproblem import Subproblem, work_on
 from tests.mst.naive_search import connected_edges, lightest_forest, plans_within, tree_weight
 
@@ -98,6 +99,16 @@ def test_marginal_gains_are_exact_along_the_order_and_bound_every_plan(graph, da
             assert weight <= tree_weight(count, edges) + gains[np.isin(edges["owner"], list(plan))].sum() + 1e-9
 
 
+@given(connected_edges())
+def test_series_classes_are_the_cuts_of_two_edges(graph):
+    count, edges = graph
+    series = series_classes(count, edges)
+    for first in range(len(edges)):
+        assert (series[first] < 0) == (tree_weight(count, edges, {first}) == math.inf)
+    for first, second in itertools.combinations(np.flatnonzero(series >= 0), 2):
+        assert (series[first] == series[second]) == (tree_weight(count, edges, {first, second}) == math.inf)
+
+
 def test_an_edge_is_not_charged_for_a_heavy_edge_elsewhere():
     edges = np.zeros(6, EDGE)  # two triangles that share vertex 0
     edges["tail"], edges["head"] = [0, 1, 2, 0, 3, 4], [1, 2, 0, 3, 4, 0]
@@ -106,12 +117,14 @@ def test_an_edge_is_not_charged_for_a_heavy_edge_elsewhere():
     assert gains.tolist() == [2, 1, 0, 996, 995, 0]
 
 
-@given(connected_edges(), budgets)
-def test_one_node_loses_no_better_plan_and_its_children_carry_valid_bounds(graph, budget):
+@given(connected_edges(), budgets, st.booleans())
+def test_one_node_loses_no_better_plan_and_its_children_carry_valid_bounds(graph, budget, keep_connected):
     count, edges = graph
     weights = [(plan, tree_weight(count, edges, plan)) for plan in plans_within(edges, budget)]
     optimum = max(weight for _, weight in weights if weight < math.inf)
-    goal = np.array([(optimum - 0.001, budget, -0.001, False)], GOAL)  # a negative margin keeps ties open
+    goal = np.array(
+        [(optimum - 0.001, budget, -0.001, False, keep_connected)], GOAL
+    )  # a negative margin keeps ties open
     outcome = work_on(Subproblem.of(count, edges), goal, effort=1)
     if outcome.plan is None:
         assert outcome.children

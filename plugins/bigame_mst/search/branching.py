@@ -5,8 +5,9 @@ import numpy as np
 from bigame.plugin import Floats, Ints, Mask, kernel
 from bigame_mst.search.bound import tighten
 from bigame_mst.search.contraction import contract
-from bigame_mst.search.fusion import fuse
+from bigame_mst.search.fusion import fuse_until
 from bigame_mst.search.records import KEPT, Edges, Goal, Nodes, Report
+from bigame_mst.search.series import keep_dominated
 
 _FUSE_AGAIN_BELOW = 0.9  # fuse again once this share of the budget is left
 
@@ -41,7 +42,9 @@ def explore(
         report[0]["nodes"] += 1
         edges = stack[start : start + node["edge_count"]]
         if node["age"] and budget < _FUSE_AGAIN_BELOW * node["fused_for"]:
-            edges, node["fused_for"] = fuse(node["vertex_count"], edges, budget)[0], budget
+            edges, node["fused_for"] = fuse_until(node["vertex_count"], edges, budget, stop_flag)[0], budget
+        if goal[0]["keep_connected"]:
+            keep_dominated(node["vertex_count"], edges)
         tree_weight = contract(nodes, top, edges, budget, stack, in_tree)
         if tree_weight == np.inf:
             top -= 1

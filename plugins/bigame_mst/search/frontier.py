@@ -20,10 +20,11 @@ class Frontier:
     A subproblem stays open until its outcome is back, so a lost worker or a checkpoint loses nothing.
     """
 
-    def __init__(self, run: Run, subproblems: list[Subproblem]) -> None:
-        self.run = run
-        self.goal = np.zeros(1, GOAL)
-        self.goal[0] = run.needed, spendable(run), _margin(run), run.problem.budget is None
+    def __init__(self, run: Run, subproblems: list[Subproblem], most: float = math.inf) -> None:
+        """In the target version, `most` limits the search to plans of that cost."""
+        self.run, self._most = run, most
+        rules = run.problem.budget is None, "keep-connected" in run.problem.features
+        self.goal = np.array([(run.needed, min(most, spendable(run)), _margin(run), *rules)], GOAL)
         self.taken: set[Subproblem] = set()
         self._heap: list[tuple[float, int, Subproblem]] = []
         self._overflow: list[Subproblem] = []
@@ -60,13 +61,13 @@ class Frontier:
             aim["needed"], aim["allowance"] = max(aim["needed"], run.needed), min(aim["allowance"], run.allowance)
         self.taken.remove(subproblem)
         self._add(outcome.children)
-        if self._heap and -self._heap[0][0] < (-run.allowance if aim["has_target"] else run.needed):
+        if self._heap and -self._heap[0][0] < (-min(self._most, run.allowance) if aim["has_target"] else run.needed):
             self._bytes -= sum(entry[-1].edges.nbytes for entry in self._heap)
             self._heap.clear()
         if not self.exhausted:
             rivals = [*self.taken, *self._overflow, *(entry[-1] for entry in self._heap[:1])]
             promise = max(rival.promise for rival in rivals)
-            run.tighten(-promise if aim["has_target"] else promise)
+            run.tighten(min(-promise, self._most) if aim["has_target"] else promise)
 
     def _add(self, subproblems: list[Subproblem]) -> None:
         for subproblem in subproblems:

@@ -8,14 +8,19 @@ from bigame_mst.search.records import EDGE, KEPT, Edges
 from bigame_mst.search.sets import filled, find, singletons
 
 # A pair that is not tried only weakens the bound, so the searches are rationed to keep the time linear.
-_STEPS_AT_FIRST = 200_000
-_STEPS_PER_EDGE = 150
+_STEPS_AT_FIRST = 300_000
+_STEPS_PER_EDGE = 5  # the ration grows tenfold as the classes fuse
 _STEPS_PER_TEST = 20_000
 
 
-@kernel
 def fuse(vertex_count: int, edges: Edges, budget: float) -> tuple[Edges, int]:
-    """Return a graph with the same tree weight under every plan within `budget`, and its number of classes.
+    """Return a graph with the same tree weight under every plan within `budget`, and its number of classes."""
+    return fuse_until(vertex_count, edges, float(budget), np.zeros(1, np.int8))
+
+
+@kernel
+def fuse_until(vertex_count: int, edges: Edges, budget: float, stop_flag: np.ndarray) -> tuple[Edges, int]:
+    """Like `fuse`, but try no more pairs once the flag is set.
 
     Go through the edges by weight. Once those seen so far join two classes beyond the budget, a kept edge of the
     current weight between them changes nothing, and makes every later edge between them useless.
@@ -58,8 +63,9 @@ def fuse(vertex_count: int, edges: Edges, budget: float) -> tuple[Edges, int]:
 
         for candidate in (a, b, watcher_a, watcher_b):
             tried = find(above, candidate)
-            while classes[tried]["degree"] > budget and classes[tried]["slack"] < 0:
-                last_step = min(steps[0] + _STEPS_PER_TEST, _STEPS_AT_FIRST + _STEPS_PER_EDGE * size)
+            while classes[tried]["degree"] > budget and classes[tried]["slack"] < 0 and not stop_flag[0]:
+                ration = _STEPS_PER_EDGE * len(edges) * (10 * vertex_count - 9 * class_count) // vertex_count
+                last_step = min(steps[0] + _STEPS_PER_TEST, _STEPS_AT_FIRST + ration)
                 classes[tried]["slack"] = 0.25 * classes[tried]["degree"]  # unless a flow finds the true slack
                 partner = nearest_heavy(above, classes, arcs, queue, tried, budget, steps, last_step)
                 for _ in range(2):

@@ -18,7 +18,7 @@ class Search(Method):
 
     def solve(self, problem: Problem, run: Run) -> bool:
         from bigame_mst.search.frontier import Frontier
-        from bigame_mst.search.root import root_of
+        from bigame_mst.search.root import rising_budgets, root_of
         from bigame_mst.search.threads import work_alone, work_on_threads
 
         game, settings = problem.game, run.settings
@@ -28,6 +28,14 @@ class Search(Method):
             from bigame_mst.search.checkpoint import Checkpoint
 
             checkpoint = Checkpoint(settings.checkpoint, game, run)
+        for most in rising_budgets(game, run):
+            root = root_of(game, run, most)
+            frontier = Frontier(run, [] if root is None else [root], most)
+            work_alone(frontier)
+            if frontier.exhausted and not run.stop_flag[0]:
+                run.tighten(min(most, run.cost))
+        if run.proven:
+            return True
         root = root_of(game, run)
         if root is None:
             return True

@@ -39,7 +39,8 @@ GOAL = np.dtype(
         ("needed", np.float64),
         ("allowance", np.float64),
         ("margin", np.float64),  # the least improvement that counts
-        ("has_target", np.int64),
+        ("has_target", np.int32),
+        ("keep_connected", np.int32),
     ]
 )
 
