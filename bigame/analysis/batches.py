@@ -50,7 +50,6 @@ class Batch(Answer):
     outcomes: tuple[Outcome, ...]
     seconds: float
     notices: tuple[str, ...] = ()  # from reading the table
-    instance: None = field(default=None, repr=False)  # unlike other answers, it has no one game
 
     @property
     def counts(self) -> Counter[str]:
@@ -102,7 +101,7 @@ class Batch(Answer):
     def _repr_html_(self) -> str:
         from bigame.report.study_pages import in_notebook
 
-        return in_notebook([batch_summary.headline(self)], batch_summary.brief_rows(self), [])
+        return in_notebook([batch_summary.headline(self)], batch_summary.brief_rows(self), [], self.notices)
 
 
 def batch(

@@ -46,7 +46,7 @@ class Curve(Study):
             raise InputError(f"The curve ends at a budget of {self.budget:g}. Draw it again up to {budget:g}.")
         return [point for point in self.points if point.cost <= with_rounding(budget)][-1]
 
-    def __str__(self) -> str:
+    def _summary(self) -> str:
         return curve_summary.summary(self)
 
     def table(self) -> list[dict[str, Any]]:
@@ -88,7 +88,6 @@ def curve(
     The time limit is for the whole curve, and the gap for each point. They and Ctrl-C end the search with the best
     plans found, each with a valid bound.
     """
-    constraints = tuple(constraints)
     settings = Settings(method, backend, time_limit, gap, threads, seed, parameters or {})
     search = FrontSearch(budget_problem(game, budget, constraints), settings)
     search.complete(progress)
@@ -101,4 +100,4 @@ def curve(
         points.append(Point(step.cost, value, bound, "optimal" if proven else "stopped", labelled(game, step.plan)))
         cheaper = ceiling
     status: Proof = "optimal" if all(point.status == "optimal" for point in points) else "stopped"
-    return Curve(points=tuple(points), status=status, **common_fields(search, constraints))
+    return Curve(points=tuple(points), status=status, **common_fields(search))

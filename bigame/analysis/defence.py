@@ -162,9 +162,9 @@ class DefenceSearch(Series):
         search = Search(self, problem, share=share, enough=enough)
         seed = max(hint, self._pool.worst_against(mask), key=self.damage_of)
         bound = min(each.ceiling for each in (self.best, self.unprotected) if protected >= each.protected)
-        attack = self.search(search, seed, bound)
-        self._pool.add(attack, search.damage)
-        return Defence(protected, attack, search.damage, search.ceiling)
+        attack = self.trimmed(self.search(search, seed, bound))
+        self._pool.add(attack, self.damage_of(attack))
+        return Defence(protected, attack, self.damage_of(attack), search.ceiling)
 
     def _room(self, protected: Plan) -> float:
         return self._capacity - math.fsum(self._costs[element] for element in protected)

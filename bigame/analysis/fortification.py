@@ -40,7 +40,7 @@ class Fortification(Study):
     unprotected_guarantee: float | None = field(repr=False)
     unprotected_plan: Labels = field(repr=False)
 
-    def __str__(self) -> str:
+    def _summary(self) -> str:
         return fortification_summary.summary(self)
 
     def table(self) -> list[dict[str, Any]]:
@@ -88,7 +88,6 @@ def fortify(
     is left out costs 1. The other keywords are those of `solve`, and `constraints` bind the attacker. The time
     limit, the gap and Ctrl-C end the search with the best defence found and valid bounds.
     """
-    constraints = tuple(constraints)
     problem = budget_problem(game, budget, constraints)
     defend, costs = checked_number("The defence budget (--defend)", defend), _defence_costs(game, defence_cost)
     settings = Settings(method, backend, time_limit, gap, threads, seed, parameters or {})
@@ -117,7 +116,7 @@ def fortify(
         unprotected_value=search.weight(unprotected.damage),
         unprotected_guarantee=search.weight(unprotected.ceiling),
         unprotected_plan=labelled(game, unprotected.attack),
-        **common_fields(search, constraints),
+        **common_fields(search),
     )
 
 

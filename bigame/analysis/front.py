@@ -11,7 +11,7 @@ from bigame.core.problem import Problem, with_rounding
 from bigame.core.run import Progress
 from bigame.core.settings import Settings
 
-_FIRST_SHARE = 0.3  # of the time limit, for the full budget; the cheaper points are often all that can be proven
+_DESCENT_SHARE = 0.3  # of the time left, for each search on the way down
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,8 @@ class Step(NamedTuple):
 class FrontSearch(Series):
     """Keeps the plans that no known plan beats, and proves each the best up to the cost of the next.
 
-    The full budget comes first: it bounds every other point, and the parts of its plan sketch the whole front.
+    It descends from the full budget: each optimum bounds the cheaper points, and the parts of its plan seed them.
+    If time runs short, it turns to the cheap end, whose points are the easiest to prove.
     """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
@@ -41,16 +42,18 @@ class FrontSearch(Series):
         self.steps = [Step(0.0, self.damage_of(Plan()), Plan())]  # cost and damage both rise
         self._ceilings: dict[float, float] = {}  # within this budget, no plan does more damage
         self._settled: set[tuple[float, Plan]] = set()  # searches that have been made: a budget and its seed
-        self._running = Search(self, problem)
 
     def work(self) -> None:
-        self._solve(self.budget, _FIRST_SHARE)
+        descending = self._solve(self.budget, _DESCENT_SHARE)
         while not self.should_stop():
             searches = zip(self.reaches(), self.steps, strict=True)
             waiting = [budget for budget, step in searches if (budget, step.plan) not in self._settled]
             if not waiting:
                 return
-            self._solve(waiting[0], 1.0)
+            if descending:
+                descending = self._solve(waiting[-1], _DESCENT_SHARE)
+            else:
+                self._solve(waiting[0], 1.0)
 
     def reaches(self) -> list[float]:
         """For each step, the largest budget that does not afford the next."""
@@ -60,40 +63,48 @@ class FrontSearch(Series):
         return min((bound for within, bound in self._ceilings.items() if within >= budget), default=math.inf)
 
     def progress(self) -> CurveProgress:
-        now, budget = self._running.progress(), self._running.problem.budget
-        return CurveProgress(self.seconds, now.best, now.bound, budget or 0.0, len(self.steps))
+        running = self.running or Search(self, self.problem)
+        now = running.progress()
+        return CurveProgress(self.seconds, now.best, now.bound, running.problem.budget or 0.0, len(self.steps))
 
-    def _solve(self, budget: float, share: float) -> None:
-        search = self._running = Search(self, replace(self.problem, budget=budget), share=share)
+    def _solve(self, budget: float, share: float) -> bool:
+        """Search within this budget, and say whether a `share` of the time left was enough."""
+        search = Search(self, replace(self.problem, budget=budget), share=share)
         seed = self.steps[self._best_within(budget)].plan
         plan = self.search(search, seed, self.ceiling(budget))
+        if not search.proven or not self.game.costs[list(plan)].all():  # else the next cheaper search trims it
+            plan = self.trimmed(plan)
         self._ceilings[budget] = min(search.ceiling, self.ceiling(budget))
-        if search.proven or share == 1:
+        gap = search.progress().gap
+        finished = search.proven or (gap is not None and gap <= self.settings.gap)
+        if finished or share == 1:
             self._settled |= {(budget, seed), (budget, plan)}
         if plan != seed:
             self._add(plan)
             self._add_parts(plan)
+        return finished
 
     def _add_parts(self, plan: Plan) -> None:
-        """Offer the plan without each one element, and then ever smaller parts, the least useful leaving first."""
-        order = self.by_use(plan, self.game.costs)
-        for element in order:
-            if self.should_stop():
+        """Offer the plan without each one element, and ever smaller parts of it, the least useful leaving first."""
+        rest = plan
+        for element in self.by_use(plan, self.game.costs):
+            if self.overdue:
                 return
+            rest -= {element}
             self._add(plan - {element})
-        for element in order:
-            if self.should_stop():
-                return
-            plan -= {element}
-            self._add(plan)
+            self._add(rest)
 
     def _add(self, plan: Plan) -> None:
         game, steps = self.game, self.steps
         new = Step(math.fsum(game.costs[list(plan)].tolist()), self.damage_of(plan), plan)
-        rival = steps[self._best_within(new.cost)]
+        place = self._best_within(new.cost)
+        rival = steps[place]
         if self._covers(rival, new) and not (len(plan) < len(rival.plan) and self._covers(new, rival)):
             return
-        self.steps = sorted([new, *(step for step in steps if not self._covers(new, step))], key=lambda step: step.cost)
+        start = end = place if self._covers(new, rival) else place + 1
+        while end < len(steps) and self._covers(new, steps[end]):
+            end += 1
+        steps[start:end] = [new]
 
     def _covers(self, first: Step, second: Step) -> bool:
         """Whether the first costs no more and does no less, up to rounding errors."""

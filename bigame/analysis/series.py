@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from bigame.core.arrays import Floats, Mask
-from bigame.core.errors import InputError
+from bigame.core.errors import CheckError, InputError
 from bigame.core.game import Game
 from bigame.core.problem import Constraint, Problem
 from bigame.core.run import Run
 from bigame.core.settings import Settings
-from bigame.core.solve import execute, prepared_method
+from bigame.core.solve import prepared_method
 from bigame.core.supervise import supervise
 
 Plan = frozenset[int]
 _MOST_REMEMBERED = 100_000
+_GRACE_SECONDS = 0.3
 
 
 def budget_problem(game: Game, budget: float | None, constraints: Iterable[Constraint]) -> Problem:
@@ -36,7 +37,10 @@ class Series(Run):
         self.method, completed = prepared_method(problem, settings)
         super().__init__(problem, settings)
         self.game = problem.game
+        self.memory["baseline"] = problem.respond(self.mask(()))  # methods may rely on it, as in a single solve
+        self.running: Search | None = None
         self._method_settings = completed
+        self._grace_ends = math.inf
         self._damages: dict[Plan, float] = {}
 
     def work(self) -> None:
@@ -51,22 +55,50 @@ class Series(Run):
         supervise(work, self, progress)
 
     def should_stop(self) -> bool:
+        """The supervisor asks this at every tick, so it also passes a stop on to the running search's kernels."""
+        running = self.running
+        if running is not None and running.should_stop():
+            running.stop_flag[0] = 1
         return bool(self.stop_flag[0]) or not self.seconds_left
 
+    @property
+    def overdue(self) -> bool:
+        """Whether even the oracle's calls must end. They go on for a moment after a stop, to round off the answer."""
+        if self.stop_flag[0]:
+            self._grace_ends = min(self._grace_ends, self.seconds + _GRACE_SECONDS)
+        return self._grace_ends < math.inf and self.seconds > self._grace_ends
+
     def search(self, search: "Search", seed: Plan, bound: float) -> Plan:
-        """Run one search from a known plan and a known bound, and return its best plan, checked and minimal."""
-        method, settings = self.method, self._method_settings
-        if method.refuses(search.problem):  # rare: its scope depends on the budget or on what is protected
-            method, settings = prepared_method(search.problem, self.settings)
-        search.parameters = dict(settings.parameters)
+        """Run one search from a known plan and a known bound, and return its best plan, checked by the oracle.
+
+        This is `execute` without the thread, the trimming and the labels, which outweigh most of these searches.
+        """
+        method, settings, problem = self.method, self._method_settings, search.problem
+        if method.refuses(problem):  # rare: its scope depends on the budget or on what is protected
+            method, settings = prepared_method(problem, self.settings)
+        self.running, search.parameters = search, dict(settings.parameters)
         search.offer(self.mask(seed), self.damage_of(seed))
         search.tighten(bound)
-        execute(method, search)
+        if not problem.removable.any() or (not search.should_stop() and method.solve(problem, search)):
+            search.tighten(search.damage)
+        elif search.bound == math.inf and not search.proven:  # removing more never helps the follower
+            search.tighten(self.game.damage(problem.respond(problem.removable)))
         assert search.plan is not None
         self.counters.update(search.counters, solves=1)
-        plan = frozenset(np.flatnonzero(search.plan).tolist())
-        self._damages[plan] = search.damage
+        plan = Plan(np.flatnonzero(search.plan).tolist())
+        damage = self.damage_of(plan)
+        if not self.closes(damage, search.damage) or not self.closes(search.ceiling, damage):
+            raise CheckError(
+                f"Method {method.name} claimed damage {search.damage} with bound {search.ceiling}, but the oracle of "
+                f"{self.game.name} finds damage {damage}. One of the two has a bug; try another method."
+            )
+        search.damage = damage
         return plan
+
+    def trimmed(self, plan: Plan) -> Plan:
+        """A part of the plan that does as much, and from which nothing more can be left out."""
+        needed = self.game.at_least(self.damage_of(plan))
+        return Plan(np.flatnonzero(self.game.trim(self.mask(plan), needed)).tolist()) if plan else plan
 
     def damage_of(self, plan: Plan) -> float:
         """The oracle's verdict, remembered."""
@@ -81,7 +113,7 @@ class Series(Run):
         damage = self.damage_of(plan)
 
         def use(element: int) -> float:
-            if not costs[element] or self.stop_flag[0]:
+            if not costs[element] or self.overdue:
                 return math.inf
             rest = self.damage_of(plan - {element})
             return 0.0 if rest == damage else (damage - rest) / float(costs[element])

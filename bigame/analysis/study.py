@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from bigame.analysis.series import Series
 from bigame.core.game import Game
-from bigame.core.problem import Constraint
 from bigame.report.answer import Answer
+from bigame.report.words import printable
 from bigame.store.provenance import Provenance
 
 Proof = Literal["optimal", "stopped"]
@@ -27,6 +27,9 @@ class Study(Answer):
     instance: Game | None = field(default=None, repr=False, compare=False)  # None once loaded from a file
     _provenance: Provenance = field(repr=False, compare=False)
 
+    def __str__(self) -> str:
+        return "\n".join([self._summary(), *(f"Note: {printable(notice)}" for notice in self._provenance.notices)])
+
     def to_dict(self) -> dict[str, Any]:
         from bigame.analysis.storage import study_to_dict
 
@@ -36,9 +39,9 @@ class Study(Answer):
         return self._provenance
 
 
-def common_fields(series: Series, constraints: Iterable[Constraint]) -> dict[str, Any]:
+def common_fields(series: Series) -> dict[str, Any]:
     game, problem = series.game, series.problem
-    columns = [each.usage if isinstance(each.usage, str) else None for each in constraints]
+    columns = [each.usage if isinstance(each.usage, str) else None for each in problem.constraints]
     return {
         "game": game.name,
         "budget": problem.budget,

@@ -53,4 +53,4 @@ class Variations:
 
     def _while_running(self, plans: list[Plan]) -> Iterator[Plan]:
         """An oracle may be slow, so the time limit is kept between its calls."""
-        return (plan for plan in plans if not self._series.stop_flag[0])
+        return (plan for plan in plans if not self._series.overdue)

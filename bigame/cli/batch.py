@@ -42,7 +42,7 @@ def command(table: str, **flags: Any) -> None:
     search = {name: flags.pop(name) for name in ("jobs", "time_limit", "workers", "scheduler")}
     scenarios = Scenarios(table)
     default = "results.csv" if table == "-" else str(Path(table).with_name(f"{Path(table).stem}-results.csv"))
-    outputs = Outputs(**{"csv": default} | given(flags))
+    outputs = Outputs(**given(flags | {"csv": flags["csv"] or default}))
     outputs.check(*scenarios.files())
     show_notices(scenarios.table.notices)
     with stdout_reserved(), progress_line(_describe) as progress:

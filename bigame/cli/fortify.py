@@ -4,7 +4,7 @@ import click
 
 from bigame.cli.console import examples, stdout_reserved
 from bigame.cli.curve import ONE_SOLVE_ONLY
-from bigame.cli.flags import Flag
+from bigame.cli.flags import Flag, given
 from bigame.cli.game_command import GameCommand
 from bigame.cli.progress import progress_line
 from bigame.cli.request import Request
@@ -30,9 +30,9 @@ def command(request: Request, defend: float, defence_cost: str | None) -> None:
     """
     from bigame.analysis.fortification import fortify
 
-    defence = {"defend": defend, "defence_cost": 1 if defence_cost is None else defence_cost}
+    question = request.question | given({"defend": defend, "defence_cost": defence_cost})
     with stdout_reserved():
         game = request.load_game()
         with progress_line() as progress:
-            answer = fortify(game, **(request.question | defence), **request.search, progress=progress)
+            answer = fortify(game, **question, **request.search, progress=progress)
     request.outputs.deliver(answer)

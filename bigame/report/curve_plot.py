@@ -22,7 +22,7 @@ _LONGEST_NAME = 36
 def draw_curve(figure: Figure, curve: "Curve") -> None:
     rows = min(len(curve.recurring), _MOST_ROWS)
     heights = [3.8, 0.3 + 0.22 * rows] if rows else [3.8]
-    figure.set_size_inches(9, sum(heights) + 1.2)
+    figure.set_size_inches(9, sum(heights) + 1.5)
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     ends = [point.cost for point in curve.points] + [curve.budget]
     _draw_steps(panels[0], curve, ends)
@@ -31,7 +31,8 @@ def draw_curve(figure: Figure, curve: "Curve") -> None:
     width = curve.budget or 1
     panels[-1].set(xlabel="attacker's budget", xlim=(-0.02 * width, 1.02 * width))
     panels[-1].xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=all(end % 1 == 0 for end in ends)))
-    figure.suptitle(sentences(curve)[0], fontsize=12, wrap=True)
+    figure.suptitle(textwrap.fill(sentences(curve)[0], 90), fontsize=12)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
 
 def _draw_steps(axes: Axes, curve: "Curve", ends: list[float]) -> None:
@@ -49,12 +50,11 @@ def _draw_steps(axes: Axes, curve: "Curve", ends: list[float]) -> None:
         axes.fill_between(spans, np.repeat(values, 2), np.repeat(bounds, 2), color=BLUE, alpha=0.08, linewidth=0)
     if curve.points[-1].value is None:
         axes.axvspan(costs[-1], curve.budget, color=VERMILION, alpha=0.1, linewidth=0)
-        axes.axvline(costs[-1], color=VERMILION, linestyle=":", linewidth=2, label="a cut: nothing left from here on")
+        axes.axvline(costs[-1], color=VERMILION, linestyle=":", linewidth=2, label="a cut: nothing left")
     if all(value % 1 == 0 for value in values[np.isfinite(values)]):
         axes.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     axes.set_ylabel(textwrap.fill(curve._described().objective.removeprefix("the "), 40))
     axes.grid(color=GREY, alpha=0.25)
-    axes.legend(loc="upper right" if curve._described().maximises else "upper left")
 
 
 def _draw_recurring(axes: Axes, curve: "Curve", ends: list[float]) -> None:

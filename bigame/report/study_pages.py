@@ -1,5 +1,6 @@
 """Curves, fortifications and batches as web pages, and in a notebook."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from bigame.report import batch_summary, curve_summary, fortification_summary
@@ -64,16 +65,19 @@ def batch_sections(batch: "Batch") -> Sections:
 
 
 def curve_in_notebook(curve: "Curve") -> str:
-    return in_notebook(curve_summary.sentences(curve), curve_summary.change_rows(curve), curve_summary.facts(curve))
+    rows, facts = curve_summary.change_rows(curve), curve_summary.facts(curve)
+    return in_notebook(curve_summary.sentences(curve), rows, facts, curve._described().notices)
 
 
 def fortification_in_notebook(answer: "Fortification") -> str:
-    return in_notebook(fortification_summary.sentences(answer), answer.table(), fortification_summary.facts(answer))
+    facts = fortification_summary.facts(answer)
+    return in_notebook(fortification_summary.sentences(answer), answer.table(), facts, answer._described().notices)
 
 
-def in_notebook(sentences: list[str], rows: Rows, facts: Facts) -> str:
+def in_notebook(sentences: list[str], rows: Rows, facts: Facts, notices: Iterable[str]) -> str:
     """The classes keep a notebook's MathJax away from labels with dollar signs."""
-    return f'<div class="tex2jax_ignore mathjax_ignore">{_overview(sentences, rows, facts)}</div>'
+    body = _overview(sentences, rows, [*facts, *(("Note", notice) for notice in notices)])
+    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
 def _overview(sentences: list[str], rows: Rows, facts: Facts) -> str:
