@@ -168,7 +168,9 @@ def _check_continuous(table: Table) -> None:
 
 def _check_critical(table: Table, needed: float) -> None:
     game, below = table.game, table.damages < needed
-    for row in (*table.sample(table.rows[below]), *table.sample(table.rows[~below], 3)):
+    ranked, count = np.argsort(table.damages, kind="stable"), int(below.sum())
+    borderline = ranked[max(count - 1, 0) : count + 1].tolist()
+    for row in (*borderline, *table.sample(table.rows[below], 4), *table.sample(table.rows[~below], 2)):
         response = call("critical", partial(game.critical, needed=needed), table.plans[row])
         require(
             (game.damage(response) < needed) if below[row] else response is None,
@@ -180,7 +182,8 @@ def _check_critical(table: Table, needed: float) -> None:
 
 
 def _check_separate(table: Table, needed: float, exact: bool) -> None:
-    for point in table.points(~table.game.protected):
+    whole = [table.plans[row].astype(np.float64) for row in table.sample(table.rows, 2)]
+    for point in (*whole, *table.points(~table.game.protected, 3)):
         cuts = separated("separate", partial(table.game.separate, needed=needed), point)
         check_cuts(table, "separate", cuts, needed, table.legal & (table.damages >= needed))
         for cut in cuts:

@@ -27,10 +27,12 @@ def _leader(leaders: Ints, vertex: int) -> int:
 
 
 @kernel
-def displaced(vertex_count: int, tails: Ints, heads: Ints, arrivals: Ints) -> Ints:
+def displaced(vertex_count: int, tails: Ints, heads: Ints, arrivals: Ints, stop: np.ndarray) -> Ints:
     """Grow a forest edge by edge, and return the highest edge of each cycle, which leaves, or -1 for no cycle."""
     parents, links, dropped = np.full(vertex_count, -1), np.full(vertex_count, -1), np.full(len(arrivals), -1)
     for turn in range(len(arrivals)):
+        if stop[0]:
+            break
         edge = arrivals[turn]
         # Make the tail the root of its tree. The cycle, if any, is then the head's path to the root.
         vertex, parent, link = tails[edge], -1, -1

@@ -46,9 +46,9 @@ class Linear(Matroid):
     def basis(self, order: Ints) -> Ints:
         return order[self._exchange(order, range(len(order))) < 0]
 
-    def displaced(self, basis: Ints, arrivals: Ints) -> Ints:
+    def displaced(self, basis: Ints, arrivals: Ints, stop: np.ndarray) -> Ints:
         elements = np.concatenate((basis, arrivals))
-        return self._exchange(elements, elements.tolist())[len(basis) :]
+        return self._exchange(elements, elements.tolist(), stop)[len(basis) :]
 
     def copies(self, elements: Ints) -> Matroid:
         return Linear(self.columns[:, elements], self.field)
@@ -56,7 +56,7 @@ class Linear(Matroid):
     def contents(self) -> Iterable[Any]:
         return self.columns.tolist(), self.field
 
-    def _exchange(self, elements: Ints, keys: Sequence[int]) -> Ints:
+    def _exchange(self, elements: Ints, keys: Sequence[int], stop: Any = (0,)) -> Ints:
         """Pivot on each column in turn; return the highest key of the circuit that it closes, or -1.
 
         A pivoted row belongs to one element of the basis, and holds that element's part in every later column.
@@ -64,6 +64,8 @@ class Linear(Matroid):
         rest, divisor = self.columns[:, elements], 1
         holders, dropped = [math.inf] * len(rest), np.array(keys, np.int64)
         for turn, key in enumerate(keys):
+            if stop[0]:
+                break
             column, rest = rest[:, 0], rest[:, 1:]
             row = max(column.nonzero()[0].tolist(), key=holders.__getitem__, default=-1)
             if row < 0 or holders[row] < key:

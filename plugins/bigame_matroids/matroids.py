@@ -23,13 +23,15 @@ class Matroid(ABC):
     def rank(self) -> int:
         return len(self.basis(np.arange(len(self))))
 
-    def displaced(self, basis: Ints, arrivals: Ints) -> Ints:
+    def displaced(self, basis: Ints, arrivals: Ints, stop: np.ndarray) -> Ints:
         """Add elements in turn to a sorted independent set, and drop the highest of each circuit that closes.
 
-        Return what each arrival pushed out: perhaps itself, or -1 for nothing.
+        Return what each arrival pushed out: perhaps itself, or -1 for nothing. Once `stop[0]` is set, that is junk.
         """
-        dropped = np.empty(len(arrivals), np.int64)
+        dropped = arrivals.copy()
         for turn, arrival in enumerate(arrivals.tolist()):
+            if stop[0]:
+                break
             place = basis.searchsorted(arrival)
             longer = np.concatenate((basis[:place], [arrival], basis[place:]))
             basis = self.basis(longer)
@@ -85,9 +87,9 @@ class Graphic(Matroid):
     def basis(self, order: Ints) -> Ints:
         return order[_forests().acyclic(self.vertex_count, self.tails, self.heads, order)]
 
-    def displaced(self, basis: Ints, arrivals: Ints) -> Ints:
+    def displaced(self, basis: Ints, arrivals: Ints, stop: np.ndarray) -> Ints:
         edges = np.concatenate((basis, arrivals))
-        dropped: Ints = _forests().displaced(self.vertex_count, self.tails, self.heads, edges)
+        dropped: Ints = _forests().displaced(self.vertex_count, self.tails, self.heads, edges, stop)
         return dropped[len(basis) :]
 
     def copies(self, elements: Ints) -> Matroid:
@@ -138,6 +140,19 @@ class Dual(Matroid):
         marks[order] = False
         marks[self.primal.basis(np.concatenate((marks.nonzero()[0], order[::-1])))] = True
         return order[~marks[order]]
+
+    def displaced(self, basis: Ints, arrivals: Ints, stop: np.ndarray) -> Ints:
+        """Run backwards: an element that leaves is forced on the other matroid, and what that gives up comes back."""
+        offered = np.sort(np.concatenate((basis, arrivals)))
+        absent = np.delete(np.arange(len(self)), offered)
+        elements = np.concatenate((absent, arrivals[::-1], offered[::-1]))
+        primal, forced = self.primal.copies(elements), np.arange(len(absent), len(absent) + len(arrivals))
+        given_up = primal.displaced(primal.basis(np.delete(np.arange(len(elements)), forced)), forced, stop)
+        return np.where(given_up < len(absent) + len(arrivals), -1, elements[given_up])[::-1]
+
+    def copies(self, elements: Ints) -> Matroid:
+        reordering = np.array_equal(np.sort(elements), np.arange(len(self)))
+        return Dual(self.primal.copies(elements)) if reordering else Copies(self, elements)
 
     def contents(self) -> Iterable[Any]:
         return self.primal.contents()

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bigame.plugin import Floats, Ints, Method, Problem, Run
+from bigame.plugin import Floats, Ints, Method, Problem, Run, cheapest_cut
 from bigame_matroids.game import BasisGame
-from bigame_matroids.matroids import Matroid
+from bigame_matroids.matroids import Graphic, Matroid
 
 _ROOT_PASSES, _PASSES = 40, 6
 _SLACK = 1 + 1e-12  # as the engine's, so that 0.1 + 0.2 fits 0.3; it has the last word on every plan
@@ -29,17 +29,17 @@ class Search(Method):
         game = problem.game
         assert isinstance(game, BasisGame)
         # A place left empty in the basis weighs as the heaviest element. That undervalues the plans that lower the
-        # rank, so they are sought first, by a search that counts only the empty places.
+        # rank, so those are settled first: by a minimum cut, or else by a search that counts only the empty places.
         burdens = np.append(game.copy_burdens, game.copy_burdens[-1])
         trees = [Tree(run, game, burdens, game.offset, lambda: run.needed, spanning=True)]
-        if not problem.features & {"partial", "keep-connected"}:
+        if not problem.features & {"partial", "keep-connected"} and not _settles_cuts(game.matroid, run):
             vacancies = np.append(np.zeros(len(game.copies)), 1)
             trees.insert(0, Tree(run, game, vacancies, 0, lambda: 0.999, spanning=False))
+        for tree in trees:
+            tree.guess()
         if problem.budget is not None:
             return all(tree.exhaust(problem.capacity) for tree in trees)
 
-        for tree in trees:
-            tree.guess()
         costs = game.costs[problem.removable]
         budget = least = min(costs[costs > 0], default=0)
         while all(tree.exhaust(budget * _SLACK) for tree in trees):  # small budgets are quick, and raise the bound
@@ -48,6 +48,16 @@ class Search(Method):
             run.tighten(budget)
             budget += max(least, budget / 2)
         return False
+
+
+def _settles_cuts(matroid: Matroid, run: Run) -> bool:
+    """Offer a graph's cheapest cut, and say whether that leaves no useful plan that lowers the rank."""
+    if not isinstance(matroid, Graphic):
+        return False
+    costs = np.where(run.problem.removable, run.problem.game.costs, math.inf)
+    below = math.nextafter(run.allowance, math.inf)
+    cut = cheapest_cut(matroid.vertex_count, matroid.tails, matroid.heads, costs, below, run.stop_flag)
+    return cut is None or run.offer(np.isin(np.arange(len(costs)), cut))
 
 
 @dataclass
@@ -84,9 +94,12 @@ class Tree:
         return Node([], np.flatnonzero(~self.removable), free, np.zeros(len(free)))
 
     def guess(self) -> None:
-        """Offer the plans that a few passes find with no budget in mind."""
-        self.limits[0] = self.run.allowance
-        self.average(self.root(), self.limits, _PASSES)
+        """Offer the plans that a few passes find, so that a run that is stopped early has one."""
+        root, self.limits[0] = self.root(), self.run.allowance
+        if self.run.problem.target is None:
+            fuse(self.matroid, root, self.usage[0], self.limits[0], self.run.stop_flag)
+        if not self.run.should_stop():
+            self.average(root, self.limits, _PASSES)
 
     def exhaust(self, budget: float) -> bool:
         run, nodes = self.run, [self.root()]
@@ -130,7 +143,10 @@ class Tree:
         for turn in range(passes):
             order = np.argsort(-rates, kind="stable")
             arrivals, gains = node.free[order[::-1]], np.empty(len(order))
-            gains[order[::-1]] = self.burdens[self.matroid.displaced(node.fixed, arrivals)] - self.burdens[arrivals]
+            displaced = self.matroid.displaced(node.fixed, arrivals, self.run.stop_flag)
+            if self.run.stop_flag[0]:
+                return rates
+            gains[order[::-1]] = self.burdens[displaced] - self.burdens[arrivals]
             value = floor - gains.sum()
             self.offer_prefix(node, order, value + gains[order].cumsum(), room)
             step = 2 / (turn + (2 if fresh else 8))

@@ -1,12 +1,16 @@
+import itertools
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bigame
-from bigame.plugin import Network
-from bigame.testing import check_game, check_method
+from bigame.plugin import Network, Run
+from bigame.testing import check_game, check_method, check_result, problems, solve_problem
 from bigame_matroids.matroids import Matroid
+from bigame_matroids.partition import PartitionProgram
 from tests.matroids.strategies import KINDS, best_basis, matroid_games
 
 SOME = settings().max_examples // 2
@@ -37,13 +41,12 @@ def test_the_dynamic_program_counts_removals_and_not_only_their_cost():
     assert bigame.solve(game, budget=5).value == 9
 
 
-@given(matroid_games(["graphic", "linear", "modular"]), st.randoms())
+@given(matroid_games(["graphic", "linear", "modular", "oracle"]), st.randoms())
 def test_fast_exchanges_match_the_greedy_algorithm(game, random):
     arrivals = np.array(random.sample(range(len(game.copies)), len(game.copies)), np.int64)
-    nothing = arrivals[:0]
-    assert (
-        game.copies.displaced(nothing, arrivals).tolist() == Matroid.displaced(game.copies, nothing, arrivals).tolist()
-    )
+    held, stop = game.copies.basis(np.sort(arrivals[:2])), np.zeros(1, np.int8)
+    question = held, arrivals[2:], stop
+    assert game.copies.displaced(*question).tolist() == Matroid.displaced(game.copies, *question).tolist()
 
 
 @settings(max_examples=SOME // 2)
@@ -65,3 +68,21 @@ def test_maximum_spanning_trees_mirror_the_mst_game(seed):
     weights = np.random.default_rng(seed).integers(1, 100, 36)
     heaviest = bigame.solve(bigame.game("matroid", network, graphic=True, heaviest=True, weight=weights), budget=5)
     assert heaviest.value == -bigame.solve(bigame.game("mst", network, weight=-weights), budget=5, threads=1).value
+
+
+@pytest.mark.parametrize("method", ["search", "partition"])
+@given(
+    problem=problems(matroid_games(["uniform", "partition"]), accepts=PartitionProgram.accepts), steps=st.integers(1, 8)
+)
+@settings(max_examples=SOME)
+def test_a_search_stopped_at_any_step_reports_a_valid_bound(method, problem, steps):
+    calls, asks_to_stop = itertools.count(), Run.should_stop
+
+    def late_stop(run):
+        """The flag rises just after a check, as when another thread sets it."""
+        answer = asks_to_stop(run)
+        run.stop_flag[0] = next(calls) >= steps
+        return answer
+
+    with mock.patch.object(Run, "should_stop", late_stop):
+        check_result(problem, solve_problem(problem, method=method))
