@@ -1,5 +1,6 @@
 """The continuous version: the tree's weight is concave in the levels, so a linear program is exact."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from bigame.backends import LinearProgram, Row
 from bigame.plugin import Floats, InputError, Problem, Run
 from bigame_mst.formulations.master import Master
+
+_AGREEMENT = 1e-7  # between the best plan and the bound, for the plan to count as optimal
 
 
 def require_increases(problem: Problem) -> None:
@@ -20,11 +23,14 @@ def solve_levels(master: Master, separate: Callable[[Floats], list[Row]] | None 
     program = LinearProgram(master.model, run)
     while (solution := program.solve()).status == "optimal":
         levels = _within_limits(run.problem, leader.levels(solution.point))
-        rows = separate(solution.point) if separate else []
-        if not rows:
-            return _offer_optimum(run, levels)
+        bound = solution.value * leader.unit
+        if not (rows := separate(solution.point) if separate else []):
+            run.offer(_polished(run, levels))
+            best = run.cost if run.problem.budget is None else run.damage
+            # Numbers of very different sizes can leave a real gap within the solver's tolerances.
+            return math.isclose(best, bound, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT * leader.unit)
         run.offer(levels)
-        run.tighten(solution.value * leader.unit)
+        run.tighten(bound)
         program.add_rows(rows)
     return solution.status == "infeasible"
 
@@ -39,7 +45,7 @@ def _within_limits(problem: Problem, levels: Floats) -> Floats:
     return levels
 
 
-def _offer_optimum(run: Run, levels: Floats) -> bool:
+def _polished(run: Run, levels: Floats) -> Floats:
     """Make up for a target that rounding just misses, and leave out the edges that add nothing."""
     problem, game = run.problem, run.problem.game
 
@@ -50,11 +56,8 @@ def _offer_optimum(run: Run, levels: Floats) -> bool:
         attempts = (np.minimum(levels * (1 + more), 1) for more in (0, 1e-13, 1e-11, 1e-9, 1e-7))
         levels = next((plan for plan in attempts if damage(plan) >= problem.goal), levels)
     needed = problem.goal if problem.budget is None else damage(levels)
-    if damage(levels) < needed or not problem.admits(levels):
-        return False
     for edge in np.flatnonzero(levels).tolist():
         level, levels[edge] = levels[edge], 0
         if run.should_stop() or damage(levels) < needed:
             levels[edge] = level
-    run.offer(levels)
-    return True
+    return levels
