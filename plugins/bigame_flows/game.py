@@ -19,6 +19,7 @@ class MaxFlowGame(NetworkGame):
 
     name = "max-flow"
     summary = "remove edges so that the maximum source-sink flow is as small as possible"
+    objective = "the maximum flow"
     maximises = True
     additive = True  # the value is the capacity of a cut
     follows_direction = True

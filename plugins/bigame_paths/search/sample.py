@@ -1,0 +1,84 @@
+"""The part of the network that the paths found so far cover."""
+
+import numpy as np
+
+from bigame.plugin import Floats, Ints, Mask, Run
+from bigame_paths.arcs import Paths
+from bigame_paths.game import ShortestPathGame
+from bigame_paths.routes import Burden, explore, shortest
+from bigame_paths.search.chains import contracted, expanded, summed
+
+_PRICES = 3  # searches of the whole network for one fractional plan
+_UNEVENNESS = 1e-5
+
+
+class Sample:
+    """Short paths are sought here before the whole network is, and only the elements here have a column.
+
+    Columns are numbered in the order of joining, so that rows stay right as the sample grows.
+    """
+
+    def __init__(self, game: ShortestPathGame, run: Run, random: np.random.Generator) -> None:
+        self._game, self._problem, self._random = game, run.problem, random
+        self._has_arc: Mask = run.memory.setdefault("path-cover arcs", np.zeros(len(game.arcs.heads), np.bool_))
+        self._column_of = np.full(len(game.costs), -1)
+        self.elements: Ints = np.zeros(0, np.int64)
+        self._noise: Floats = np.zeros(0)
+        prices = game.costs[run.problem.removable & (game.costs > 0)]
+        self.cost_unit = float(np.median(prices)) if len(prices) else 1.0
+        self._rebuild()
+
+    def paths(self, burden: Burden, needed: float) -> Paths:
+        """Find paths of the sample that a fractional plan may leave too short, as lists of columns."""
+        on_chains = Burden(summed(burden.extra, *self._chains), summed(burden.load, *self._chains), burden.unit)
+        return expanded(explore(self._arcs, on_chains, needed)[0], *self._chains)
+
+    def grow(self, burden: Burden, needed: float) -> bool:
+        """Add such a path of the whole network, found by putting a price on the load; say whether there was one."""
+        whole, price, spread = self._game.arcs, burden.unit, np.zeros(len(self._column_of))
+        for _ in range(_PRICES):
+            spread[self.elements] = burden.extra + price * burden.load
+            path = shortest(whole, spread, needed + price)
+            if path is None:
+                return False
+            spread[self.elements] = burden.extra
+            if whole.lengths[path].sum() + spread[whole.owners[path]].sum() < needed and self.add(path):
+                return True
+            price *= self._random.uniform(0.4, 0.8)
+        return False
+
+    def add(self, arcs: Ints) -> bool:
+        """Add the arcs of whole paths, and say whether any was new."""
+        if self._has_arc[arcs].all():
+            return False
+        self._has_arc[arcs] = True
+        self._rebuild()
+        return True
+
+    def plan(self, chosen: Mask) -> Mask:
+        """Turn a choice of columns into a plan."""
+        plan = np.zeros(len(self._column_of), np.bool_)
+        plan[self.elements[chosen]] = True
+        return plan
+
+    def columns(self, elements: Ints) -> Ints:
+        """The elements' columns; -1 for those outside the sample."""
+        return self._column_of[elements]
+
+    def _rebuild(self) -> None:
+        game, problem = self._game, self._problem
+        self._arcs, chains = contracted(game.arcs, np.flatnonzero(self._has_arc))
+        owners = game.arcs.owners[chains.items]
+        fresh = np.unique(owners[self._column_of[owners] < 0])
+        self._column_of[fresh] = len(self.elements) + np.arange(len(fresh))
+        self._chains = chains.starts, self._column_of[owners]
+        self.elements = np.append(self.elements, fresh)
+
+        self.to_sink = np.zeros(len(self.elements))  # how far each column lies from the sink
+        self.to_sink[self._chains[1]] = game.arcs.remaining[game.arcs.heads[chains.items]]
+        self.delays, self.costs = game.delays[self.elements], game.costs[self.elements] / self.cost_unit
+        self._noise = np.append(self._noise, self._random.random(len(fresh)))
+        self.uneven_costs = self.costs * (1 - _UNEVENNESS * self._noise)  # ties would stall the simplex method
+        self.upper = (problem.removable[self.elements] & (self.delays > 0)).astype(np.float64)
+        unrestricted = not problem.side_rows and not game.keep_connected  # then what costs nothing may as well be hit
+        self.lower = self.upper * (self.costs == 0) * unrestricted
