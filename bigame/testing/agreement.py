@@ -49,7 +49,8 @@ def check_method(kind: Games, method: str, *, examples: int | None = None, **opt
 
 def solve_problem(problem: Problem, **settings: Any) -> Result:
     """`bigame.solve` for a drawn problem, on one thread unless told otherwise."""
-    method, completed = prepared_method(problem, Settings(**{"threads": 1} | settings))
+    settings.setdefault("threads", 1)
+    method, completed = prepared_method(problem, Settings(**settings))
     return execute(method, Run(problem, completed))
 
 

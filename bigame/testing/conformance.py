@@ -4,7 +4,6 @@ import math
 import pickle
 from collections.abc import Callable
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -44,9 +43,12 @@ def check_game(
         for check in (_check_step, _check_labels, _check_copy, _check_forbids, _check_continuous):
             check(table)
         thresholds = (*table.thresholds(), math.inf)
-        separate = partial(_check_separate, exact=exact_separation)
-        for hook, needed in product((_check_critical, separate, _check_strengthen, _check_trim), thresholds):
-            hook(table, needed)
+        for needed in thresholds:  # first, as the other hooks may rest on it
+            _check_critical(table, needed)
+        for needed in thresholds:
+            _check_separate(table, needed, exact_separation)
+            _check_strengthen(table, needed)
+            _check_trim(table, needed)
         for needed in thresholds if problem.target is None else [problem.goal]:
             _check_relevant(table, needed)
 

@@ -47,6 +47,5 @@ def brute_force(problem: Problem) -> float:
     if problem.target is None:
         return max(damage for _, damage in allowed_plans(problem))
     goal = problem.game.sign * problem.target - SLACK
-    return min(
-        (problem.game.costs @ plan for plan, damage in allowed_plans(problem) if damage >= goal), default=math.inf
-    )
+    costs = (problem.game.costs[plan].sum() for plan, damage in allowed_plans(problem) if damage >= goal)
+    return float(min(costs, default=math.inf))

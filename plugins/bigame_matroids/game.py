@@ -44,6 +44,8 @@ class BasisGame(Game):
         if heaviest:
             self.maximises, self.objective = True, "the weight of the heaviest basis"  # type: ignore[misc]
         self.forces = bool(force)
+        if force:
+            self.action = ("forcing", "forced")
         self.matroid = matroid.dual() if force else matroid
         self.burdens: Floats = (-self.sign if force else self.sign) * self.weights
         self.offset = self.sign * math.fsum(self.weights.tolist()) if force else 0.0

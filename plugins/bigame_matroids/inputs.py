@@ -1,7 +1,7 @@
 """Building the game from a network, from a table of elements, or from a list of them."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -189,13 +189,13 @@ class MatroidGame(BasisGame):
 
     def _vectors(self, vector: Any) -> Sequence[Sequence[Any]]:
         table = self._table
-        if np.iterable(vector) and len(vector) and all(isinstance(name, str) for name in vector):
+        if isinstance(vector, Collection) and len(vector) and all(isinstance(name, str) for name in vector):
             vector = np.column_stack([table.numbers(name) for name in vector])
             for row in np.flatnonzero((np.abs(vector) >= 2**53).any(axis=1))[:1]:
                 raise InputError(
                     f"{table.place(row)}: an entry is too large to be read exactly. Scale the vector down."
                 )
-        if not np.iterable(vector) or len(vector) != len(table):
+        if not isinstance(vector, Collection) or len(vector) != len(table):
             raise InputError(f"Give vector as the names of columns, or as {len(table)} rows of numbers.")
         return vector.tolist() if isinstance(vector, np.ndarray) else list(vector)
 

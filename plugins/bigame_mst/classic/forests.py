@@ -7,22 +7,7 @@ import numpy as np
 
 from bigame.plugin import Ints, kernel
 from bigame_mst.preprocessing.exchange import hang
-
-
-@kernel
-def singletons(count: int) -> Ints:
-    above = np.empty(count, np.int64)
-    for vertex in range(count):
-        above[vertex] = vertex
-    return above
-
-
-@kernel(inline="always")
-def find(above: Ints, vertex: int) -> int:
-    while above[vertex] != vertex:
-        above[vertex] = above[above[vertex]]
-        vertex = above[vertex]
-    return vertex
+from bigame_mst.search.sets import find, singletons
 
 
 @kernel

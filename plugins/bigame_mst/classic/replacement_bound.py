@@ -3,7 +3,8 @@
 import numpy as np
 
 from bigame.plugin import Floats, Ints, kernel
-from bigame_mst.classic.forests import find, peel, singletons
+from bigame_mst.classic.forests import peel
+from bigame_mst.search.sets import find, singletons
 
 
 @kernel

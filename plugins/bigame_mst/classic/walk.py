@@ -43,10 +43,15 @@ class Walk:
         self.finished = not search.most_hits
         rows, tree = max(search.most_hits, 1), np.flatnonzero(layers == 0)
         self.path = path = Path(
-            *(np.empty((rows, width), np.int64) for width in (len(tree), len(tree), layers.max() + 2)),
-            np.zeros((rows, search.usage.shape[1])),
-            np.full(rows, search.graph.weight(tree)),
-            *(np.zeros(size, np.int64) for size in (rows, rows, rows, 2)),
+            trees=np.empty((rows, len(tree)), np.int64),
+            spares=np.empty((rows, len(tree)), np.int64),
+            moved=np.empty((rows, layers.max() + 2), np.int64),
+            spent=np.zeros((rows, search.usage.shape[1])),
+            values=np.full(rows, search.graph.weight(tree)),
+            units=np.zeros(rows, np.int64),
+            cursors=np.zeros(rows, np.int64),
+            plan=np.zeros(rows, np.int64),
+            counts=np.zeros(2, np.int64),
         )
         path.trees[0] = tree
         replacements(search.graph.tails, search.graph.heads, layers, tree, 0, path.spares[0])
