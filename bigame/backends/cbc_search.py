@@ -2,8 +2,10 @@
 
 import ctypes
 import math
+import signal
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import Any
 
 import mip
@@ -16,11 +18,30 @@ from bigame.core.errors import CheckError
 from bigame.core.run import Run
 
 _INFINITY = 1e30
+_GRACE_SECONDS = 0.5
+_FINAL_EVENT = 3
+_PARAMETERS = {
+    "progressInterval": "0.1",
+    "heuristics": "off",  # they run for many seconds without a callback
+    "clqstr": "off",  # it crashes on a model without rows
+}
 _ONE_AT_A_TIME = threading.Lock()  # CBC keeps its parameters in global variables
+
+
+class _Progress(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_int) for name in ("size", "kind")),
+        *((name, ctypes.c_double) for name in ("seconds", "primal", "dual", "gap")),
+        *((name, ctypes.c_int) for name in ("nodes", "has_incumbent", "has_bound")),
+    )
+
 
 # python-mip wraps neither loading a matrix at once, nor the node count, nor the callback that can stop a search.
 _LIBRARY = ctypes.CDLL(cbc.libfile)
-_Progress = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+_Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.POINTER(_Progress), ctypes.c_void_p)
+_CutCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_int)
+_get_handler = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+_set_handler = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
 
 
 def search(
@@ -36,60 +57,90 @@ def search(
         return True, [], math.inf
     if stop():
         return False, [], -math.inf
+    solver = _Solver(run, cutoff)
+    solver.load(model, matrix.tocsc(), lower, upper)
+    status = solver.solve(stop)
+    if status is None:
+        return False, [], solver.bound
+    run.counters["nodes"] += max(1, _LIBRARY.Cbc_getNodeCount(solver.handle))
 
-    solver = mip.Model(solver_name=mip.CBC)
-    solver.verbose, solver.threads, solver.seed = 0, 0, run.settings.seed % 2**30 + 1  # seed 0 would read the clock
-    solver.max_mip_gap = solver.max_mip_gap_abs = 0.0
-    solver.preprocess = 0
-    handle = ctypes.c_void_p(int(cbc.ffi.cast("uintptr_t", solver.solver._model)))
-    _load(handle, model, matrix.tocsc(), lower, upper)
-    # CBC takes another path, deaf to the cutoff and the callback, unless some variable is an integer.
-    solver.solver.add_var(ub=1, coltype=mip.BINARY, name="spare")
-    if cutoff < math.inf:
-        solver.cutoff = cutoff
-    if run.seconds_left < math.inf:
-        solver.solver.set_max_seconds(run.seconds_left)
-
-    errors: list[BaseException] = []
-
-    @_Progress
-    def on_progress(*_: object) -> bool:
-        try:
-            return stop()
-        except BaseException as error:
-            errors.append(error)
-            return True
-
-    _LIBRARY.Cbc_setProgressCallback(handle, on_progress, None)
-    cbc.cbc_set_parameter(solver.solver, "progressInterval", "0.1")
-    with _ONE_AT_A_TIME:
-        status = solver.solver.optimize()
-    if errors:
-        raise errors[0]
-    run.counters["nodes"] += max(1, _LIBRARY.Cbc_getNodeCount(handle))
-    return _findings(solver.solver._model, status, len(model.lower), stop())
-
-
-def _load(handle: ctypes.c_void_p, model: Model, matrix: Any, lower: Floats, upper: Floats) -> None:
-    numbers = (matrix.data, model.lower, model.upper, model.sign * model.objective, lower, upper)
-    arrays = [matrix.indptr.astype(np.intc), matrix.indices.astype(np.intc)]
-    arrays += [np.clip(each, -_INFINITY, _INFINITY) for each in numbers]
-    _LIBRARY.Cbc_loadProblem(handle, len(model.lower), len(lower), *(each.ctypes for each in arrays))
-    for column in np.flatnonzero(model.integer).tolist():
-        _LIBRARY.Cbc_setInteger(handle, column)
-
-
-def _findings(native: Any, status: Any, size: int, stopped: bool) -> tuple[bool, list[Floats], float]:
-    library, statuses = cbc.cbclib, mip.OptimizationStatus
-    if status in (statuses.UNBOUNDED, statuses.ERROR) and not stopped:
-        raise CheckError(f"CBC ended as {status.name}. Give the objective a bound, or try another --backend.")
-    if status == statuses.INFEASIBLE:  # it also says so of a relaxation that the time limit cut short
-        return not stopped, [], -math.inf if stopped else math.inf
+    library, statuses, native = cbc.cbclib, mip.OptimizationStatus, solver.model.solver._model
     saved = [library.Cbc_savedSolution(native, rank) for rank in range(library.Cbc_numberSavedSolutions(native))]
     if status == statuses.OPTIMAL:
         saved[:1] = [library.Cbc_getColSolution(native)]
-    points = [np.array(cbc.ffi.unpack(each, size)) for each in saved]
-    if status == statuses.OPTIMAL and not stopped:
+    points = [np.array(cbc.ffi.unpack(each, len(model.lower))) for each in saved]
+    if solver.was_stopped or stop():  # it may call a relaxation infeasible that was only cut short
+        return False, points, solver.bound
+    if status == statuses.INFEASIBLE:
+        return True, [], math.inf
+    if status == statuses.OPTIMAL:
         return True, points, library.Cbc_getObjValue(native)
-    bound = library.Cbc_getBestPossibleObjValue(native)
-    return False, points, bound if library.Cbc_numberSavedSolutions(native) and abs(bound) < _INFINITY else -math.inf
+    if not _LIBRARY.Cbc_isSecondsLimitReached(solver.handle):
+        raise CheckError(f"CBC ended as {status.name}. Give the objective a bound, or try another --backend.")
+    return False, points, solver.bound
+
+
+class _Solver:
+    def __init__(self, run: Run, cutoff: float) -> None:
+        self.model = model = mip.Model(solver_name=mip.CBC)
+        self.handle = ctypes.c_void_p(int(cbc.ffi.cast("uintptr_t", model.solver._model)))
+        self.bound, self.was_stopped = -math.inf, False
+        self._run, self._cutoff = run, cutoff
+        self._callbacks = _Callback(self._on_progress), _CutCallback(self._on_cuts)
+        model.verbose, model.threads, model.preprocess = 0, 0, 0
+        model.seed = run.settings.seed % 2**30 + 1  # 0 would read the clock
+        model.max_mip_gap = model.max_mip_gap_abs = 0.0
+        for name, value in _PARAMETERS.items():
+            cbc.cbc_set_parameter(model.solver, name, value)
+
+    def load(self, model: Model, matrix: Any, lower: Floats, upper: Floats) -> None:
+        numbers = (matrix.data, model.lower, model.upper, model.sign * model.objective, lower, upper)
+        arrays = [matrix.indptr.astype(np.intc), matrix.indices.astype(np.intc)]
+        arrays += [np.clip(each, -_INFINITY, _INFINITY) for each in numbers]
+        _LIBRARY.Cbc_loadProblem(self.handle, len(model.lower), len(lower), *(each.ctypes for each in arrays))
+        for column in np.flatnonzero(model.integer).tolist():
+            _LIBRARY.Cbc_setInteger(self.handle, column)
+        # CBC takes another path, deaf to the cutoff and the callback, unless some variable is an integer.
+        self.model.solver.add_var(ub=1, coltype=mip.BINARY, name="spare")
+        self._spare = len(model.lower)
+
+    def solve(self, stop: Callable[[], bool]) -> Any:
+        """Return CBC's status, or None if it is stuck in a long step. It then ends by itself at its next callback."""
+        if self._cutoff < math.inf:
+            self.model.cutoff = self._cutoff
+        if self._run.seconds_left < math.inf:
+            self.model.solver.set_max_seconds(self._run.seconds_left + 0.05)
+        _LIBRARY.Cbc_setProgressCallback(self.handle, self._callbacks[0], None)
+        _LIBRARY.Cbc_addCutCallback(self.handle, self._callbacks[1], b"stop", None, 1, ctypes.c_char(0))
+        ending: Future[Any] = Future()
+        handler = _get_handler(signal.SIGINT)
+        # Not a daemon: an exit would unload the libraries under it.
+        threading.Thread(target=self._optimise, args=(ending,), name="bigame-cbc", daemon=False).start()
+        try:
+            while not wait([ending], 0.01).done and not stop():
+                _set_handler(signal.SIGINT, handler)  # the first linear program takes Ctrl-C for itself
+        finally:
+            self.was_stopped = not ending.done()
+        return ending.result() if wait([ending], _GRACE_SECONDS).done else None
+
+    def _optimise(self, ending: Future[Any]) -> None:
+        try:
+            with _ONE_AT_A_TIME:
+                ending.set_result(None if self.was_stopped else self.model.solver.optimize())
+        except BaseException as error:
+            ending.set_exception(error)
+
+    def _on_progress(self, _: object, progress: Any, __: object) -> bool:
+        if (
+            progress[0].has_bound
+            and progress[0].kind != _FINAL_EVENT
+            and self._run.seconds_left
+            and not self.was_stopped
+        ):
+            self.bound = progress[0].dual
+        return self.was_stopped
+
+    def _on_cuts(self, _: object, cuts: int, *__: object) -> None:
+        """The root's rounds of cuts ignore a request to stop, but end at a cut that no point satisfies."""
+        if self.was_stopped:
+            cbc.cbclib.OsiCuts_addGlobalRowCut(cbc.ffi.cast("void *", cuts), 1, [self._spare], [1.0], b"G", 2.0)

@@ -36,6 +36,14 @@ _WITH_LAZY_ROWS = {
     "separating/poolfreq": 1,
     **{f"constraints/{kind}/sepafreq": 1 for kind in ("linear", "logicor", "setppc")},
     "separating/aggregation/freq": -1,
+    "separating/maxrounds": 2,
+    "conflict/enable": False,
+    # Strong branching tells little while most rows are unknown.
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/initcand": 10,
+    "branching/relpscost/inititer": 20,
+    "branching/relpscost/sbiterofs": 2000,
+    "branching/relpscost/sbiterquot": 0.25,
 }
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_FIRST_ROWS = 1000
 _MOST_FROM_POOL = 30
-_FIRST_PROBE = 1000  # rounds of separation
+_FIRST_PROBE = 500  # rounds of separation
 _RIVAL_WORK = 2e7  # in each round, once the rival's end is in sight
 _NAMES = itertools.count(1)
 
@@ -32,6 +32,8 @@ class Master:
         self._rival, self._rival_won = rival, False  # it searches the same plans, in turns with this
         self.rounds = 0
         self._next_heuristic, self._next_probe = 10.0, _FIRST_PROBE
+        limit = search.run.settings.time_limit
+        self._last_probe = 0.25 * limit if limit and limit < math.inf else 0.0  # seconds before the end
 
     def solve(self) -> bool:
         """Return whether it is proven that no plan within the allowance does the damage `search.needed`."""
@@ -88,8 +90,13 @@ class Master:
         self.rounds += 1
         if self._rival is not None and not self._rival_won:
             self._rival_won = self._rival.advance(_RIVAL_WORK / 2 ** min(self._rival.highest, 6))
-        if self.rounds >= self._next_probe and self.most_rounds == math.inf and self.search.problem.budget is not None:
-            self._next_probe *= 3
+        run = self.search.run
+        if self.most_rounds < math.inf or run.problem.budget is None:
+            return
+        if self.rounds >= self._next_probe or run.seconds_left < self._last_probe:
+            self._next_probe = 3 * self.rounds
+            if run.seconds_left < self._last_probe:
+                self._last_probe = 0.0
             self._probe()
 
     def _probe(self) -> None:
@@ -101,11 +108,11 @@ class Master:
         seen = search.pool.rows["always_from"]
         low, high = search.to_beat, min(run.bound, 2 * seen[np.isfinite(seen)].max(initial=run.damage) - run.damage)
         try:
-            for _ in range(3):
+            for _ in range(4):
                 search.floor = (low + high) / 2
                 if search.to_beat <= low or run.should_stop():
                     break
-                if Master(self.method, search, None, self.rounds / 16).solve():
+                if Master(self.method, search, None, 10 + self.rounds / 20).solve():
                     run.tighten(high := search.to_beat)
                 else:
                     low = search.to_beat

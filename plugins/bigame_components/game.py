@@ -18,6 +18,7 @@ class LargestComponentGame(NetworkGame):
 
     name = "largest-component"
     summary = "remove edges so that the heaviest connected component is as light as possible"
+    objective = "the weight of the heaviest component"
     maximises = True
     weighs = "vertices"
     additive = True

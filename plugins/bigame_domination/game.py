@@ -18,6 +18,7 @@ class DominatingSetGame(NetworkGame):
 
     name = "dominating-set"
     summary = "remove edges so that the lightest dominating set is as heavy as possible"
+    objective = "the weight of the lightest dominating set"
     weighs = "vertices"
     additive = True
 
