@@ -75,7 +75,6 @@ class Game(ABC):
     name: ClassVar[str] = "custom"
     summary: ClassVar[str] = ""
     objective: ClassVar[str] = "the follower's optimum"  # how summaries and plots name the value
-    action: tuple[str, str] = ("removing", "removed")  # how they name what the leader does
     maximises: ClassVar[bool] = False
     options: ClassVar[tuple[Option, ...]] = ()
 
@@ -170,6 +169,11 @@ class Game(ABC):
     def contents(self) -> Iterable[Any]:
         """Yield the arrays and plain values that define this instance, for its fingerprint."""
         yield from (self.name, list(self.elements), self.costs, self.protected, sorted(self.features))
+
+    @cached_property
+    def action(self) -> tuple[str, str]:
+        """How summaries and plots name what the leader does. A game may assign its own words."""
+        return ("hitting", "hit") if "partial" in self.features else ("removing", "removed")
 
     # Services for the engine and its methods.
 

@@ -6,7 +6,6 @@ from typing import Literal
 
 from bigame.core.game import Game
 from bigame.report.figures import BLUE, GREEN, PURPLE, VERMILION
-from bigame.store.provenance import action_words
 
 Role = Literal["response", "new", "protected", "removed"]
 Labels = Sequence[Hashable]
@@ -44,7 +43,7 @@ def plan_marks(game: Game, plan: Labels, response: Labels | None, baseline_respo
     return [
         Mark("response", [label for label in response or () if label in before], "follower's answer"),
         Mark("new", [label for label in response or () if label not in before], "new in the answer"),
-        Mark("removed", plan, action_words(game)[1]),
+        Mark("removed", plan, game.action[1]),
     ]
 
 

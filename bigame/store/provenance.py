@@ -41,7 +41,7 @@ class Provenance:
             size=len(game.costs),
             objective=game.objective,
             maximises=game.maximises,
-            action=action_words(game)[0],
+            action=game.action[0],
             columns=dict(game.columns),
             rules=_rules(game),
             notices=list(game.notices),
@@ -63,11 +63,6 @@ def element_noun(game: Game) -> str:
     if not isinstance(game, NetworkGame):
         return "element"
     return "vertex" if game.removes == "vertices" else "arc" if game.directed else "edge"
-
-
-def action_words(game: Game) -> tuple[str, str]:
-    """A game whose leader does something else says so, as in `action = ("forcing", "forced")`."""
-    return getattr(game, "action", ("hitting", "hit") if "partial" in game.features else ("removing", "removed"))
 
 
 def element_numbers(game: Game) -> dict[str, np.ndarray]:

@@ -7,6 +7,8 @@ from bigame_mst.search.marginals import kept_forest, marginal_gains
 from bigame_mst.search.records import KEPT, Edges, Goal, Nodes, Report
 from bigame_mst.search.sets import filled
 
+# Hot loops index with np.uint64, which spares Numba its test for negative indices.
+
 _WINDOW = 10  # passes between two looks at the progress
 _LEAST_PROGRESS = 0.08  # the share of the remaining gap that a window must close
 _MOST_PASSES = 200
@@ -32,15 +34,15 @@ def tighten(
     Better plans met on the way go to `plan`. `unrest` gets how far each edge's gains strayed from its slope.
     """
     node, count = nodes[top], len(edges)
-    free, free_count = filled(count, np.int64(0)), 0
+    free, free_count = filled(count, 0), 0
     for position in range(count):
         unrest[position] = 0.0
         if edges[position]["cost"] != KEPT:
             free[free_count], free_count = position, free_count + 1
-    free, order = free[:free_count], filled(free_count, np.int64(0))
-    keys, buckets = filled(free_count, np.int64(0)), filled(2 * free_count + 34, np.int64(0))
-    kept_links, links = kept_forest(node["vertex_count"], edges), filled(node["vertex_count"], np.int64(0))
-    successors, gains = filled(count, np.int64(0)), np.empty(count, np.float64)
+    free, order = free[:free_count], filled(free_count, 0)
+    keys, buckets = filled(free_count, 0), filled(2 * free_count + 34, 0)
+    kept_links, links = kept_forest(node["vertex_count"], edges), filled(node["vertex_count"], 0)
+    successors, gains = filled(count, 0), np.empty(count, np.float64)
 
     scale = node["price"] if node["price"] > 0 else 1.0
     _sort_by_profit(edges, free, scale, keys, buckets, order)
@@ -59,10 +61,10 @@ def tighten(
         node["offset"] += step * (tree_weight - node["offset"])
         alone = tree_weight + price * budget  # among ties one vector can be exact, where an average only comes close
         for turn in range(free_count):
-            position = np.uint64(free[turn])
-            edge, gain = edges[position], gains[position]
+            at = np.uint64(free[turn])
+            edge, gain = edges[at], gains[at]
             alone += max(gain - price * edge["cost"], 0.0)
-            unrest[position] += abs(gain - edge["slope"])
+            unrest[at] += abs(gain - edge["slope"])
             edge["slope"] += step * (gain - edge["slope"])
         _sort_by_profit(edges, free, scale, keys, buckets, order)
         node["price"], profit = _knapsack(edges, order, budget)

@@ -28,7 +28,7 @@ def explore(
     Each open node has removed the first `depth` elements of `removed`. The stack must have room for its largest
     node's edges and vertices, twice over.
     """
-    top = np.int64(0)
+    top = len(nodes[:1]) - 1  # a literal 0 would make Numba compile each callee twice
     in_tree, doomed = np.empty(len(stack), np.bool_), np.empty(len(stack), np.bool_)
     unrest = np.empty(len(stack), np.float64)
     while 0 <= top < len(nodes) - 1 and effort > 0 and not stop_flag[0]:
@@ -71,7 +71,7 @@ def explore(
             nodes[top + 1]["start"] = start + len(edges)
             _remove(nodes, top + 1, edges, doomed, stack, removed)
             edges[pick]["cost"], top = KEPT, top + 1
-    return int(top + 1)
+    return top + 1
 
 
 @kernel

@@ -20,7 +20,7 @@ def contract(nodes: Nodes, top: int, edges: Edges, budget: float, stack: Edges, 
     size, parts, weight = 0, count, 0.0
     for position in range(len(edges)):
         edge = edges[position]
-        tail, head = np.int64(edge["tail"]), np.int64(edge["head"])
+        tail, head = edge["tail"], edge["head"]
         a, b = find(by_kept, tail), find(by_kept, head)
         if a == b:
             continue
@@ -37,7 +37,7 @@ def contract(nodes: Nodes, top: int, edges: Edges, budget: float, stack: Edges, 
         stack[start + size], in_tree[size], size = edge, a != b, size + 1
 
     # Shuffled numbers keep the paths of `marginals.insert` short, whatever the order of the input.
-    numbers, vertices = filled(count, np.int64(0)), filled(count, np.int64(0))
+    numbers, vertices = filled(count, 0), filled(count, 0)
     used, random = 0, 1
     for vertex in range(count):
         if merged[vertex] == vertex:
@@ -49,7 +49,7 @@ def contract(nodes: Nodes, top: int, edges: Edges, budget: float, stack: Edges, 
             vertices[slot], numbers[vertex], used = vertex, slot, used + 1
     for position in range(start, start + size):
         edge = stack[position]
-        edge["tail"] = numbers[find(merged, np.int64(edge["tail"]))]
-        edge["head"] = numbers[find(merged, np.int64(edge["head"]))]
+        edge["tail"] = numbers[find(merged, edge["tail"])]
+        edge["head"] = numbers[find(merged, edge["head"])]
     node["vertex_count"], node["edge_count"] = used, size
     return node["contracted"] + weight if parts == 1 else np.inf

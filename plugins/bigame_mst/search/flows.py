@@ -1,5 +1,7 @@
 """Local searches and flows in a graph whose vertices merge into classes."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 from bigame.plugin import Ints, kernel
@@ -11,14 +13,15 @@ CLASS = np.dtype(
         ("slack", np.float64),  # how much more cost a cheap cut around it can take before it is tried again
         ("first_arc", np.int32),
         ("arc_count", np.int32),
-        ("watcher", np.int32),  # the class whose cheap cut encloses this one
-        ("via", np.int32),
+        ("watcher", np.int64),  # the class whose cheap cut encloses this one
+        ("via", np.int64),
         ("seen", np.int64),
         ("stuck", np.int64),
     ]
 )
 ARC = np.dtype([("cost", np.float64), ("flow", np.float64), ("test", np.int64), ("end", np.int32), ("next", np.int32)])
-Classes = Arcs = np.ndarray
+Classes: TypeAlias = np.ndarray
+Arcs: TypeAlias = np.ndarray
 
 # `steps[0]` counts the arcs looked at. It also serves as a stamp that no earlier search has used.
 
@@ -31,7 +34,7 @@ def merge(above: Ints, classes: Classes, arcs: Arcs, a: int, b: int) -> int:
     small, large = classes[a], classes[b]
     arc = small["first_arc"]
     while arc >= 0:
-        following, end = arcs[arc]["next"], find(above, np.int64(arcs[arc]["end"]))
+        following, end = arcs[arc]["next"], find(above, arcs[arc]["end"])
         if end == b:
             large["degree"] -= arcs[arc]["cost"]
         elif end != a:
@@ -58,7 +61,7 @@ def nearest_heavy(
         arc, previous = classes[here]["first_arc"], -1
         while arc >= 0 and steps[0] < last_step:
             steps[0] += 1
-            end = find(above, np.int64(arcs[arc]["end"]))
+            end = find(above, arcs[arc]["end"])
             if end != here:
                 previous = arc
             elif previous < 0:
@@ -94,7 +97,7 @@ def send(
     sent, possible, other = 0.0, classes[source]["degree"], -1
     outlet = classes[source]["first_arc"]
     while outlet >= 0 and sent <= budget < possible:
-        start, waiting = find(above, np.int64(arcs[outlet]["end"])), arcs[outlet]["cost"]
+        start, waiting = find(above, arcs[outlet]["end"]), arcs[outlet]["cost"]
         outlet = arcs[outlet]["next"]
         if start == source or start == sink:
             sent += waiting if start == sink else 0.0
@@ -108,7 +111,7 @@ def send(
                 arc, done = classes[queue[done]]["first_arc"], done + 1
                 while arc >= 0 and classes[sink]["seen"] != stamp and steps[0] < last_step:
                     steps[0] += 1
-                    end = find(above, np.int64(arcs[arc]["end"]))
+                    end = find(above, arcs[arc]["end"])
                     found = classes[end]
                     if found["seen"] != stamp and found["stuck"] != test and _room(arcs, arc, test) > 0:
                         queue[reached], found["seen"], found["via"], reached = end, stamp, arc, reached + 1
@@ -138,12 +141,12 @@ def _room(arcs: Arcs, arc: int, test: int) -> float:
 def _augment(above: Ints, classes: Classes, arcs: Arcs, start: int, sink: int, amount: float, test: int) -> float:
     here = sink
     while here != start:
-        arc = np.int64(classes[here]["via"])
-        amount, here = min(amount, _room(arcs, arc, test)), find(above, np.int64(arcs[arc ^ 1]["end"]))
+        arc = classes[here]["via"]
+        amount, here = min(amount, _room(arcs, arc, test)), find(above, arcs[arc ^ 1]["end"])
     here = sink
     while here != start:
-        arc = np.int64(classes[here]["via"])
+        arc = classes[here]["via"]
         flow = arcs[arc]["cost"] - (_room(arcs, arc, test) - amount)
         arcs[arc]["flow"], arcs[arc ^ 1]["flow"], arcs[arc]["test"], arcs[arc ^ 1]["test"] = flow, -flow, test, test
-        here = find(above, np.int64(arcs[arc ^ 1]["end"]))
+        here = find(above, arcs[arc ^ 1]["end"])
     return amount

@@ -25,7 +25,7 @@ def fuse_until(vertex_count: int, edges: Edges, budget: float, stop_flag: np.nda
     Go through the edges by weight. Once those seen so far join two classes beyond the budget, a kept edge of the
     current weight between them changes nothing, and makes every later edge between them useless.
     """
-    above, queue, steps = singletons(vertex_count), filled(vertex_count, np.int64(0)), filled(1, np.int64(0))
+    above, queue, steps = singletons(vertex_count), filled(vertex_count, 0), filled(1, 0)
     classes, arcs = np.empty(vertex_count, CLASS), np.empty(2 * len(edges), ARC)
     for vertex in range(vertex_count):
         fresh = classes[vertex]
@@ -38,7 +38,7 @@ def fuse_until(vertex_count: int, edges: Edges, budget: float, stop_flag: np.nda
         if class_count == 1:
             break
         edge = edges[position]
-        a, b = find(above, np.int64(edge["tail"])), find(above, np.int64(edge["head"]))
+        a, b = find(above, edge["tail"]), find(above, edge["head"])
         if a == b:
             continue
         fused[size], size = edge, size + 1
@@ -53,8 +53,8 @@ def fuse_until(vertex_count: int, edges: Edges, budget: float, stop_flag: np.nda
                 here["arc_count"] += 1
                 here["degree"] += edge["cost"]
         watcher_a, watcher_b = (
-            find(above, np.int64(classes[a]["watcher"])),
-            find(above, np.int64(classes[b]["watcher"])),
+            find(above, classes[a]["watcher"]),
+            find(above, classes[b]["watcher"]),
         )
         if watcher_a != watcher_b:
             for watcher in (watcher_a, watcher_b):

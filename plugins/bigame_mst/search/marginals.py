@@ -64,8 +64,8 @@ def _charge_last_tree(vertex_count: int, edges: Edges, successors: Ints, gains: 
     heaviest successor of the other edges that span it.
     """
     count = len(edges)
-    replaced = filled(count, np.int64(-1))
-    degrees, incident = filled(vertex_count, np.int64(0)), filled(vertex_count, np.int64(0))
+    replaced = filled(count, -1)
+    degrees, incident = filled(vertex_count, 0), filled(vertex_count, 0)
     for position in range(count):
         edge = edges[position]
         if edge["cost"] == KEPT or successors[position] == count:
@@ -91,7 +91,7 @@ def _charge_last_tree(vertex_count: int, edges: Edges, successors: Ints, gains: 
     for successor in range(count - 1, -1, -1):
         if replaced[successor] >= 0:
             spanning = edges[replaced[successor]]
-            a, b = find(uncharged, np.int64(spanning["tail"])), find(uncharged, np.int64(spanning["head"]))
+            a, b = find(uncharged, spanning["tail"]), find(uncharged, spanning["head"])
             while a != b:
                 if peeled_at[a] > peeled_at[b]:
                     a, b = b, a

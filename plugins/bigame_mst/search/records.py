@@ -1,5 +1,7 @@
 """The records that the kernels work on."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 KEPT = np.inf  # the cost of an edge that cannot be removed; the others are called free
@@ -47,4 +49,7 @@ GOAL = np.dtype(
 # The best plan that one thread has found, whose elements stand in an array beside it, and its effort.
 REPORT = np.dtype([("size", np.int64), ("damage", np.float64), ("nodes", np.int64), ("passes", np.int64)])
 
-Edges = Nodes = Goal = Report = np.ndarray
+Edges: TypeAlias = np.ndarray
+Nodes: TypeAlias = np.ndarray
+Goal: TypeAlias = np.ndarray
+Report: TypeAlias = np.ndarray

@@ -1,7 +1,5 @@
 """Bridges and edges in series, which matter when plans must keep the network connected."""
 
-import numpy as np
-
 from bigame.plugin import Ints, kernel
 from bigame_mst.search.records import KEPT, Edges
 from bigame_mst.search.sets import filled, find, singletons
@@ -15,7 +13,7 @@ def keep_dominated(vertex_count: int, edges: Edges) -> None:
     rest of it the same, so the lighter one is the better to remove.
     """
     series = series_classes(vertex_count, edges)
-    cheapest = filled(len(edges), np.int64(-1))
+    cheapest = filled(len(edges), -1)
     for position in range(len(edges)):
         name = series[position]
         if name < 0 or (cheapest[name] >= 0 and edges[cheapest[name]]["cost"] <= edges[position]["cost"]):
@@ -31,17 +29,17 @@ def series_classes(vertex_count: int, edges: Edges) -> Ints:
     In a depth-first tree, two edges are in series if the same back edges span them. That holds exactly when equally
     many do and the one that ends deepest is the same.
     """
-    first, following = filled(vertex_count, np.int64(-1)), filled(2 * len(edges), np.int64(-1))
-    ends = filled(2 * len(edges), np.int64(-1))
+    first, following = filled(vertex_count, -1), filled(2 * len(edges), -1)
+    ends = filled(2 * len(edges), -1)
     for position in range(len(edges)):
         arc, tail, head = 2 * position, edges[position]["tail"], edges[position]["head"]
         ends[arc], following[arc], first[tail] = head, first[tail], arc
         ends[arc + 1], following[arc + 1], first[head] = tail, first[head], arc + 1
 
-    entry, depth = filled(vertex_count, np.int64(-1)), filled(vertex_count, np.int64(-1))
-    spans, back_arcs = filled(vertex_count, np.int64(0)), filled(len(edges), np.int64(0))
-    waiting, next_waiting = filled(vertex_count, np.int64(-1)), filled(len(ends), np.int64(-1))
-    vertex, depth[0], back_count = np.int64(0), 0, 0
+    entry, depth = filled(vertex_count, -1), filled(vertex_count, -1)
+    spans, back_arcs = filled(vertex_count, 0), filled(len(edges), 0)
+    waiting, next_waiting = filled(vertex_count, -1), filled(len(ends), -1)
+    vertex, depth[0], back_count = 0, 0, 0
     while True:
         arc = first[vertex]
         if arc >= 0:
@@ -62,7 +60,7 @@ def series_classes(vertex_count: int, edges: Edges) -> Ints:
         spans[parent] += spans[vertex]
         vertex = parent
 
-    series, unnamed = filled(len(edges), np.int64(-1)), singletons(vertex_count)
+    series, unnamed = filled(len(edges), -1), singletons(vertex_count)
     for index in range(back_count):
         arc = back_arcs[index]
         name, count, vertex = arc >> 1, 1, find(unnamed, ends[arc ^ 1])

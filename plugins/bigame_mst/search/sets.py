@@ -1,4 +1,4 @@
-"""Disjoint sets."""
+"""Disjoint sets. Fixed signatures save compiling them once for every type of integer."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ def singletons(count: int) -> Ints:
     return above
 
 
-@kernel(forceinline=True)
+@kernel(signature_or_function="int64(int64[::1], int64)", forceinline=True)
 def find(above: Ints, item: int) -> int:
     while above[item] != item:
         above[item] = above[above[item]]
@@ -21,7 +21,7 @@ def find(above: Ints, item: int) -> int:
     return item
 
 
-@kernel
+@kernel(signature_or_function="int64[::1](int64, int64)")
 def filled(count: int, value: int) -> Ints:
     """Like `np.full`, which takes far longer to compile."""
     numbers = np.empty(count, np.int64)

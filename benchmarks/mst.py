@@ -1,0 +1,117 @@
+"""The MST search against other solvers: `python -m benchmarks.mst [--peer BINARY] [--sketch SCRIPT] [--write]`."""
+
+import argparse
+import math
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks import processes
+from benchmarks.mst_instances import check, generate
+from benchmarks.tables import DOCS, publish, table
+
+
+@dataclass(frozen=True)
+class Timing:
+    solving: float
+    process: float
+    proven: bool
+    objective: float | None = None  # None where the solver does not say
+
+    def cell(self, seconds: float) -> float | str:
+        return seconds if self.proven else f"> {seconds:.0f}"
+
+
+def run_peer(binary: Path, path: Path, limit: float) -> Timing:
+    """Run `mstisolver`, which prints `key value` lines and times in milliseconds."""
+    process = processes.run([binary, "-q", "-f", path], limit)
+    if not process.finished:
+        return Timing(limit, limit, proven=False)
+    said = dict(line.split(maxsplit=1) for line in process.output.splitlines() if " " in line.strip())
+    objective = said["min_cut"] if said["sol_val"] == "cut" else said["sol_val"]
+    return Timing(float(said["wallclock_time"]) / 1000, process.seconds, True, float(objective))
+
+
+def run_sketch(script: Path, path: Path, limit: float) -> Timing:
+    """Run a script that takes FILE SECONDS and prints `value V proven True|False seconds S`."""
+    process = processes.run([sys.executable, script, path, limit], limit + 15)
+    words = process.output.split()
+    if not process.finished or words[3] != "True" or float(words[5]) > limit:
+        return Timing(limit, limit, proven=False)
+    return Timing(float(words[5]), process.seconds, True, float(words[1]))
+
+
+def compare(name: str, ours: list[Timing], theirs: list[Timing]) -> str:
+    pairs = list(zip(ours, theirs, strict=True))
+    ratios = [other.solving / own.solving for own, other in pairs]
+    return (
+        f"The {name} proves {sum(each.proven for each in theirs)}. Counting its unfinished runs at the limit, it takes "
+        f"{geometric_mean(ratios):,.0f} times as long to solve (geometric mean), and {min(ratios):.1f} times at "
+        f"least. Its whole process ends first on {sum(other.process < own.process for own, other in pairs)}."
+    )
+
+
+def plot(names: list[str], timings: dict[str, list[Timing]], limit: float) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    for (solver, runs), style in zip(timings.items(), ("-", "--", ":"), strict=False):
+        seconds = sorted(each.solving for each in runs if each.proven)
+        axes.step(
+            [seconds[0], *seconds, limit], [*range(len(seconds) + 1), len(seconds)], style, where="post", label=solver
+        )
+    axes.set(xscale="log", xlabel="solving time (s)", ylabel=f"instances proven, of {len(names)}")
+    axes.legend(loc="upper left")
+    figure.savefig(DOCS / "images" / "mst-benchmark.png", dpi=120)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", type=Path, help="an existing mstisolver binary (Weninger and Fukasawa)")
+    parser.add_argument("--sketch", type=Path, help="a script with the plain, untuned form of the search")
+    parser.add_argument("--instances", type=Path, help="a folder of .msti files, in place of generated ones")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--limit", type=float, default=20, help="seconds for each of the other solvers' runs")
+    parser.add_argument("--write", action="store_true", help="put the table and the plot into the manual")
+    options = parser.parse_args()
+    rivals = {"peer": (run_peer, options.peer), "sketch": (run_sketch, options.sketch)}
+    timings: dict[str, list[Timing]] = {"bigame": []} | {name: [] for name, (_, given) in rivals.items() if given}
+    rows = []
+    # Checks run in another process, since a child's peak memory starts from its parent's.
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as checker:
+        paths = (
+            sorted(options.instances.glob("*.msti")) if options.instances else [*generate(Path(folder), options.seed)]
+        )
+        processes.solve(["mst", paths[0]], 60)  # compile
+        for path in paths:
+            result, process = processes.solve(["mst", path], 60)
+            objective = checker.submit(check, path, result).result()
+            own = Timing(result["seconds"], process.seconds, result["status"] == "optimal", objective)
+            timings["bigame"].append(own)
+            row = [path.stem, objective, own.cell(own.solving), own.process, round(process.megabytes)]
+            for name in list(timings)[1:]:
+                runner, program = rivals[name]
+                other = runner(program, path, options.limit)
+                if own.proven and other.proven and not math.isclose(other.objective or 0, objective):
+                    raise AssertionError(f"{path.name}: bigame proves {objective}, the {name} {other.objective}")
+                timings[name].append(other)
+                row += [other.cell(other.solving), *([other.cell(other.process)] if name == "peer" else [])]
+            rows.append([row[0], f"{objective:,.0f}", *row[2:]])
+            print(*rows[-1], file=sys.stderr)
+
+    header = ["Instance", "Optimum", "Solving", "Process", "Peak MB"]
+    header += ["Peer solving", "Peer process"] * ("peer" in timings) + ["Sketch solving"] * ("sketch" in timings)
+    ours = timings["bigame"]
+    summary = [f"bigame proves {sum(each.proven for each in ours)} of {len(ours)}."]
+    summary += [compare(name, ours, timings[name]) for name in list(timings)[1:]]
+    publish("benchmarks/mst.md", "mst", "\n\n".join([*summary, table(header, rows)]), options.write)
+    if options.write:
+        plot([path.stem for path in paths], timings, options.limit)
+
+
+if __name__ == "__main__":
+    main()
