@@ -1,6 +1,7 @@
 """Benders decomposition with supermodular cuts: the default under side constraints and several resources."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from bigame_mst.preprocessing.graph import Graph
 from bigame_mst.preprocessing.splitting import offer_cheapest_split
 
 _FIRST_PASSES = 40
+_SHRINKAGE = 0.8
 
 
 class Supermodular(Method):
@@ -25,13 +27,17 @@ class Supermodular(Method):
     def solve(self, problem: Problem, run: Run) -> bool:
         graph = Graph.of(problem)
         offer_cheapest_split(graph, run)
-        graph, allowance = graph.copies(), math.nan
-        while allowance != run.allowance and not run.should_stop():  # a cheaper plan for a target fuses more
-            allowance = run.allowance
-            graph = fused(graph, resources(run))
-            search = _Search(graph, run)
+        graph = graph.copies()
+        while not run.should_stop():
+            allowance, search = run.allowance, _Search(fused(graph, resources(run)), run)
             search.warm_up()
-        return run.proven if run.should_stop() else search.branch_and_cut()
+            if run.should_stop():
+                break
+            graph = search.narrowed()
+            # Fewer edges to hit, or a cheaper plan for a target, let more vertices fuse.
+            if allowance == run.allowance and (graph.owners >= 0).sum() >= _SHRINKAGE * len(search.marginals.edges):
+                return search.branch_and_cut()
+        return run.proven
 
 
 class _Search:
@@ -53,6 +59,24 @@ class _Search:
             bound = self.marginals.bound(self._order(np.zeros(len(self.graph))))
             self.slopes[bound.edges] += 2 / (turn + 2) * (bound.slopes - self.slopes[bound.edges])
             self._offer_greedily(bound)
+
+    def narrowed(self) -> Graph:
+        """Bound the damage by a fractional knapsack on each resource, and spare the edges that no useful plan hits."""
+        run, graph = self.run, self.graph
+        spared = graph.owners < 0
+        for amounts, limit in zip(self.amounts, self.limits, strict=True):
+            if limit == math.inf:
+                continue
+            ratios = np.divide(self.slopes, amounts, out=np.zeros(len(graph)), where=amounts > 0)
+            order = np.argsort(-ratios)
+            price = ratios[order][np.cumsum(amounts[order]) > limit].max(initial=0)
+            profits = self.slopes - price * amounts
+            bound = self.marginals.baseline + price * limit + np.maximum(profits, 0).sum()
+            spared |= bound + np.minimum(profits, 0) < run.needed
+            if run.problem.budget is not None:
+                run.tighten(bound)
+        owners, raised = np.where(spared, -1, graph.owners), np.where(spared, graph.weights, np.inf)
+        return replace(graph, owners=owners, raised=raised)
 
     def branch_and_cut(self) -> bool:
         run, marginals = self.run, self.marginals

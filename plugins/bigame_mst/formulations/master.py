@@ -62,4 +62,5 @@ class Master:
 def total(*terms: tuple[Floats | float, Ints]) -> Row:
     """The sum of the terms `(coefficients, columns)`."""
     pairs = [np.broadcast_arrays(columns, coefficients) for coefficients, columns in terms]
-    return Row(*(np.concatenate([each.ravel() for each in part]) for part in zip(*pairs, strict=True)))
+    columns, coefficients = (np.concatenate([each.ravel() for each in part]) for part in zip(*pairs, strict=True))
+    return Row(columns, coefficients)

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from bigame.backends import Leader, Model, solve_mip
-from bigame.plugin import Mask, Run, cheapest_cut
+from bigame.plugin import Mask, Run, cheapest_cut, off_clock
 from bigame_mst.preprocessing.certificate import resources
+from bigame_mst.preprocessing.fusion import fused
 from bigame_mst.preprocessing.graph import Graph
 
 
@@ -19,22 +20,35 @@ def offer_cheapest_split(graph: Graph, run: Run, besides: Mask | None = None) ->
     firm = np.isfinite(graph.raised)
     if "keep-connected" in problem.features or graph.spans(graph.forest(np.flatnonzero(firm))):
         return
-    for amounts, limit in resources(run):
+    least_cost = math.nan
+    for amounts, limit in resources(run):  # the cost comes first
         costs, below = np.where(firm, np.inf, graph.per_edge(amounts)), math.nextafter(limit, math.inf)
         cut = cheapest_cut(graph.vertex_count, graph.tails, graph.heads, costs, below, run.stop_flag)
         if cut is None:
             return
         plan = graph.elements(cut, len(amounts))
-        taken = run.offer(plan if besides is None else plan | besides)
-        if not problem.side_rows or (taken and amounts is problem.game.costs) or run.should_stop():
+        least_cost = problem.cost(plan) if math.isnan(least_cost) else least_cost
+        run.offer(plan if besides is None else plan | besides)
+        if least_cost > run.allowance or not problem.side_rows or run.should_stop():
             return
+    _offer_by_integer_program(fused(graph.copies(), resources(run)), run)
 
-    # Each resource alone affords a cut, so it takes an integer program to find one that all afford.
-    model = Model()
-    leader = Leader(model, run, graph.elements(~firm, len(problem.removable)), priced=True)
-    x, far = graph.per_edge(leader.x, -1), np.append(-1, model.binaries(graph.vertex_count - 1))
+
+def _offer_by_integer_program(graph: Graph, run: Run) -> None:
+    """For when each resource alone affords a cut. Vertices joined by edges that cannot be hit share their side."""
+    with off_clock():
+        from scipy.sparse import coo_array, csgraph
+
+    firm = graph.owners < 0
+    joined = coo_array((np.ones(firm.sum()), (graph.tails[firm], graph.heads[firm])), (graph.vertex_count,) * 2)
+    count, classes = csgraph.connected_components(joined, directed=False)
+    if count == 1:
+        return
+    graph, model = graph.select(classes[graph.tails] != classes[graph.heads]), Model()
+    leader = Leader(model, run, graph.elements(graph.owners >= 0, len(run.problem.removable)), priced=True)
+    x, far = graph.per_edge(leader.x, -1), np.append(-1, model.binaries(count - 1))
     for near_end, far_end in ((graph.tails, graph.heads), (graph.heads, graph.tails)):
-        model.rows(len(graph), (1, x), (1, far[near_end]), (-1, far[far_end]), lower=0)
+        model.rows(len(graph), (1, x), (1, far[classes[near_end]]), (-1, far[classes[far_end]]), lower=0)
     model.rows((), (1, far), lower=1)
     if (found := best_allowed(leader)) is not None:
         run.offer(found)
