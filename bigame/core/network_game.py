@@ -93,8 +93,10 @@ class NetworkGame(Game):
         return cls(read(data, **reading), **options)
 
     def forbids(self, removed: Mask) -> Ints | None:
-        if not self.keep_connected:
-            return None
+        return self.minimal_cut(removed) if self.keep_connected else None
+
+    def minimal_cut(self, removed: Mask) -> Ints | None:
+        """Return removed edges that split a part and are all needed for that, or None if no part is split."""
         parts = part_labels(self.network, ~removed)
         split = np.flatnonzero(parts[self.tails] != parts[self.heads])
         if not len(split):

@@ -45,7 +45,7 @@ class SpanningTreeGame(NetworkGame):
         if len(forest) < self.rank:
             return None
         owners = self.copy_owners[forest]
-        return Response(math.fsum(self.copy_weights[forest].tolist()), owners[owners >= 0], self.copy_edges[forest])
+        return Response(self._weight(forest), owners[owners >= 0], self.copy_edges[forest])
 
     def respond_partly(self, levels: Floats) -> Response | None:
         if self.increases is None:
@@ -55,22 +55,32 @@ class SpanningTreeGame(NetworkGame):
         return Response(math.fsum(weights[forest].tolist()), forest[levels[forest] < 1], forest)
 
     def trim(self, removed: Mask, needed: float) -> Mask:
-        forest = self._forest(removed)
+        plan, forest = removed.copy(), self._forest(removed)
         if len(forest) < self.rank:
-            return super().trim(removed, needed)
-        # Putting back an edge that is no lighter than the path between its ends leaves the tree as it is.
-        hit = np.flatnonzero(np.append(removed, False)[self.copy_owners])
-        copies = self.copy_tails, self.copy_heads, self.copy_weights
-        savings = _kernels().savings(self.vertex_count, *copies, forest, hit)
-        plan = removed.copy()
-        plan[self.copy_owners[hit[savings <= 0]]] = False
-        spare = math.fsum(self.copy_weights[forest].tolist()) - needed
-        if (savings[savings > 0] > spare).all():
-            return plan
-        # The tree is heavier than needed. Savings only shrink as edges return, so these all fit together.
-        order = np.argsort(savings, kind="stable")
-        plan[self.copy_owners[hit[order[np.cumsum(savings[order]) < 0.999 * spare]]]] = False
-        return super().trim(plan, needed)
+            cut = self.minimal_cut(removed)
+            assert cut is not None
+            plan[:] = False
+            plan[cut] = True
+            heaviest = cut[self.weights[cut].argmax()]  # no other edge of the cut leaves a heavier tree
+            plan[heaviest] = False
+            forest = self._forest(plan)
+            if self._weight(forest) < needed:
+                plan[heaviest] = True
+                return plan
+        while True:
+            hit = np.flatnonzero(np.append(plan, False)[self.copy_owners])
+            copies = self.copy_tails, self.copy_heads, self.copy_weights
+            savings = _kernels().savings(self.vertex_count, *copies, forest, hit)
+            plan[self.copy_owners[hit[savings <= 0]]] = False  # with these back, the tree stays as it is
+            spare = self._weight(forest) - needed
+            small = (savings > 0) & (savings < spare)
+            if not small.any():
+                return plan
+            # Savings only shrink as other edges return, so those whose sum fits can return together.
+            edges, savings = self.copy_owners[hit[small]], savings[small]
+            order = np.argsort(-self.costs[edges] / savings, kind="stable")
+            plan[edges[order[np.cumsum(savings[order]) < spare]]] = False
+            forest = self._forest(plan)
 
     def forest_in(self, order: Ints) -> Ints:
         """Return the edges that close no cycle when taken in this order."""
@@ -85,6 +95,9 @@ class SpanningTreeGame(NetworkGame):
         is_root = _kernels().roots(self.vertex_count, self.tails, self.heads)
         numbers = np.where(is_root, 0, np.cumsum(~is_root))
         return numbers[self.copy_tails], numbers[self.copy_heads]
+
+    def _weight(self, forest: Ints) -> float:
+        return math.fsum(self.copy_weights[forest].tolist())
 
     def _forest(self, removed: Mask) -> Ints:
         ends = self.copy_tails, self.copy_heads
