@@ -46,7 +46,7 @@ def curve_cases(scale: float) -> Iterator[tuple[str, Game, float, str | None]]:
         game = bigame.game("shortest-path", grid, source=(0, 0), sink=(side - 1, side - 1), **rules)
         yield f"shortest-path, {side} x {side} grid, delay 10", game, budget, method
     dense = nx.gnp_random_graph(sized(70), 0.5, seed=2)
-    yield f"clique-vertex, G({len(dense)}, 0.5)", bigame.game("clique-vertex", dense), sized(20), None
+    yield f"clique-vertex, G({len(dense)}, 0.5)", bigame.game("clique-vertex", dense), sized(30), None
 
 
 def separate_solves(game: Game, budget: float, method: str | None) -> tuple[list[tuple[float, float | None]], int]:

@@ -155,7 +155,7 @@ class DefenceSearch(Series):
         done = self.should_stop() or self.closes(defence.damage, defence.ceiling)
         return defence if done else self._attack(defence.protected, defence.attack)
 
-    def _attack(self, protected: Plan, hint: Plan, share: float = 1.0, enough: float = math.inf) -> Defence:
+    def _attack(self, protected: Plan, hint: Plan, share: float = 1.0, enough: float | None = None) -> Defence:
         """Search for the worst attack on a defence, from the best that is known, and pool it."""
         mask = self.mask(protected)
         problem = replace(self.problem, fortified=mask if protected else None)

@@ -42,6 +42,7 @@ class FrontSearch(Series):
         self.steps = [Step(0.0, self.damage_of(Plan()), Plan())]  # cost and damage both rise
         self._ceilings: dict[float, float] = {}  # within this budget, no plan does more damage
         self._settled: set[tuple[float, Plan]] = set()  # searches that have been made: a budget and its seed
+        self._latest = Search(self, problem)
 
     def work(self) -> None:
         descending = self._solve(self.budget, _DESCENT_SHARE)
@@ -63,14 +64,14 @@ class FrontSearch(Series):
         return min((bound for within, bound in self._ceilings.items() if within >= budget), default=math.inf)
 
     def progress(self) -> CurveProgress:
-        running = self.running or Search(self, self.problem)
-        now = running.progress()
-        return CurveProgress(self.seconds, now.best, now.bound, running.problem.budget or 0.0, len(self.steps))
+        now, budget = self._latest.progress(), self._latest.problem.budget
+        return CurveProgress(self.seconds, now.best, now.bound, budget or 0.0, len(self.steps))
 
     def _solve(self, budget: float, share: float) -> bool:
         """Search within this budget, and say whether a `share` of the time left was enough."""
-        search = Search(self, replace(self.problem, budget=budget), share=share)
-        seed = self.steps[self._best_within(budget)].plan
+        search = self._latest = Search(self, replace(self.problem, budget=budget), share=share)
+        place = self._best_within(budget)
+        seed = self.steps[place].plan
         plan = self.search(search, seed, self.ceiling(budget))
         if not search.proven or not self.game.costs[list(plan)].all():  # else the next cheaper search trims it
             plan = self.trimmed(plan)
@@ -80,9 +81,23 @@ class FrontSearch(Series):
         if finished or share == 1:
             self._settled |= {(budget, seed), (budget, plan)}
         if plan != seed:
+            plateau = len(self.steps) > place + 1 and self.closes(search.damage, self.steps[place + 1].damage)
             self._add(plan)
+            if plateau and not self.should_stop():
+                plan = self._cross_plateau(plan, share)
             self._add_parts(plan)
         return finished
+
+    def _cross_plateau(self, plan: Plan, share: float) -> Plan:
+        """Where many budgets allow the same damage, one search for its least cost replaces a search at each."""
+        damage = self.damage_of(plan)
+        plan, least_cost = self.cheapest(plan, share)
+        self._add(plan)
+        if least_cost and self.game.weight_step:
+            self._ceilings[self._below(least_cost)] = min(
+                damage - self.game.weight_step, self.ceiling(self._below(least_cost))
+            )
+        return plan
 
     def _add_parts(self, plan: Plan) -> None:
         """Offer the plan without each one element, and ever smaller parts of it, the least useful leaving first."""

@@ -13,7 +13,7 @@ from bigame.core.game import Game
 from bigame.core.problem import Constraint, Problem
 from bigame.core.run import Run
 from bigame.core.settings import Settings
-from bigame.core.solve import prepared_method
+from bigame.core.solve import execute, prepared_method
 from bigame.core.supervise import supervise
 
 Plan = frozenset[int]
@@ -95,6 +95,20 @@ class Series(Run):
         search.damage = damage
         return plan
 
+    def cheapest(self, seed: Plan, share: float) -> tuple[Plan, float]:
+        """Search for the cheapest plan that does as much as `seed`; return the best found, and a bound on its cost."""
+        damage = self.damage_of(seed)
+        problem = replace(self.problem, budget=None, target=self.weight(damage))
+        if damage == math.inf or "target" not in self.method.accepts or self.method.refuses(problem):
+            return seed, 0.0
+        search = self.running = Search(self, problem, share=share)
+        search.parameters = dict(self._method_settings.parameters)
+        search.offer(self.mask(seed), damage)
+        result = execute(self.method, search)
+        assert search.plan is not None
+        self.counters.update(search.counters, solves=1)
+        return Plan(np.flatnonzero(search.plan).tolist()), result.bound or 0.0
+
     def trimmed(self, plan: Plan) -> Plan:
         """A part of the plan that does as much, and from which nothing more can be left out."""
         needed = self.game.at_least(self.damage_of(plan))
@@ -137,7 +151,7 @@ class Series(Run):
 class Search(Run):
     """One search of a series. It may use a `share` of the time that is left, and ends at a plan that does `enough`."""
 
-    def __init__(self, series: Series, problem: Problem, *, share: float = 1.0, enough: float = math.inf) -> None:
+    def __init__(self, series: Series, problem: Problem, *, share: float = 1.0, enough: float | None = None) -> None:
         settings = replace(series.settings, time_limit=share * series.seconds_left)
         super().__init__(problem, settings, series.memory)
         self._series, self._enough = series, enough
@@ -150,7 +164,7 @@ class Search(Run):
 
     def offer(self, plan: np.ndarray, damage: float | None = None) -> bool:
         kept = super().offer(plan, damage)
-        if kept and self.damage >= self._enough:
+        if kept and self._enough is not None and self.damage >= self._enough:
             self.stop_flag[0] = 1
         return kept
 

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bigame
+from benchmarks import analysis
 from tests.analysis.reference import KINDS, SLACK, Attacks, close, questions, stopping_after
 
 
@@ -85,3 +86,12 @@ def test_no_time_leaves_the_first_point():
 def test_bad_budgets(budget, message):
     with pytest.raises(bigame.InputError, match=message):
         bigame.curve(parallel_edges([1, 1]), budget=budget)
+
+
+@pytest.mark.parametrize("case", range(2))
+def test_a_curve_beyond_brute_force_equals_separate_solves(case):
+    _, game, budget, _ = list(analysis.curve_cases(0.3))[case]
+    curve = bigame.curve(game, budget=budget)
+    assert [(round(each.cost, 6), each.value) for each in curve.points] == analysis.separate_solves(game, budget, None)[
+        0
+    ]

@@ -150,3 +150,12 @@ def test_ctrl_c_returns_the_answer_so_far(analysis, keywords):
 
     answer = getattr(bigame, analysis)(game, budget=9, method="brute-force", progress=interrupt_once, **keywords)
     assert seen and answer.status == "stopped"
+
+
+def test_kroa100(shared):
+    path = shared / "networks/tsplib/kroA100.tsp"
+    game = bigame.game("mst", path)
+    answer = bigame.fortify(game, budget=5, defend=5)
+    assert (answer.status, answer.unprotected_value, len(answer.protected)) == ("optimal", 19874, 5)
+    shielded = bigame.game("mst", path, protect=[each in answer.protected for each in game.elements])
+    assert bigame.solve(shielded, budget=5).value == answer.value
