@@ -213,19 +213,21 @@ def _colour(space: Space, depth: int, room: float, words: Words) -> int:
 
 @kernel(_nrt=False)
 def _absorb(space: Space, depth: int, count: int, words: Words) -> None:
-    """Cover more vertices without raising the bound, until one resists.
+    """Cover more vertices without raising the bound.
 
     If a clique with the vertex must miss one of some classes, then that class's share pays for the vertex. Each of
     those classes gives up the amount paid, so that none pays twice.
     """
     trail, shares, involved = space.trail, space.shares, space.scratch
     for place in range(len(words)):
-        while space.branches[depth, place]:
-            bit = trailing_zeros(space.branches[depth, place])
+        resisting = 0
+        while space.branches[depth, place] & ~resisting:
+            bit = trailing_zeros(space.branches[depth, place] & ~resisting)
             vertex = 64 * place + bit
             steps = _propagate(space, vertex, count, words)
             if steps < 0:
-                return
+                resisting |= 1 << bit
+                continue
             paid = min(space.uncovered[vertex], shares[trail[steps]])
             for word in range(len(words)):
                 involved[word] = space.classes[trail[steps], word]
@@ -257,7 +259,7 @@ def _propagate(space: Space, vertex: int, count: int, words: Words) -> int:
     for word in range(len(words)):
         allowed[word] = ~space.apart[vertex, word]
     open_count = 0
-    for index in range(count - 1, -1, -1):
+    for index in range(count):
         waiting[open_count] = index
         open_count += space.shares[index] > 0
     steps, before = 0, -1

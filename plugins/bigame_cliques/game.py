@@ -24,6 +24,7 @@ class CliqueGame(NetworkGame):
     of its parallel edges are removed. Inside, weights are whole multiples of their common step if they have one.
     """
 
+    objective = "the weight of the heaviest clique"
     maximises = True
     weighs = "vertices"
     additive = True
@@ -84,7 +85,7 @@ class CliqueGame(NetworkGame):
         if not self.by_links:
             elements = elements[graph.names]
         starts = np.random.default_rng(0).permutation(graph.size)[:200, None]
-        cliques = vitality.violated(np.append(point[elements], 0), starts, min(50, graph.size), 50, 0)
+        cliques = vitality.violated(point[elements], starts, min(50, graph.size), 50, 0)
         cuts = _cuts(vitality, np.unique(-np.sort(-cliques, axis=1), axis=0), elements)
         yield from (cut for cut in cuts if cut.violation(point) > 1e-6 * cut.at_least)
 

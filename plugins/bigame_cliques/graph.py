@@ -30,8 +30,9 @@ class Graph(NamedTuple):
 
     @property
     def width(self) -> int:
-        """More than the size of any clique."""
-        return min(self.size, int(len(self.neighbours) ** 0.5) + 1) + 1
+        """More than the size of any clique, since one of s vertices has s degrees of s - 1 or more."""
+        at_least = np.bincount(self.start[1:] - self.start[:-1])[::-1].cumsum()[::-1]
+        return int(np.count_nonzero(at_least > np.arange(len(at_least)))) + 1
 
     def around(self, vertex: int) -> Ints:
         return self.neighbours[self.start[vertex] : self.start[vertex + 1]]

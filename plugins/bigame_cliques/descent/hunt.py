@@ -27,18 +27,18 @@ class Hunt:
         self._columns = _transposed(level.pool.matrix, len(level.costs))
         self.stuck = False  # whether the last step failed to meet the pool's rows
 
-    def start_from(self, plan: Mask) -> None:
+    def restart(self, plan: Mask) -> None:
         self._state.plan[:] = plan
-        self.step()
 
-    def step(self) -> None:
+    def step(self, allowance: float) -> None:
+        """Search for a plan that meets the pool's rows, then for cliques that survive it."""
         level, pool, state = self._level, self._level.pool, self._state
         if len(pool) > len(state.urgency):
             fresh = np.full(len(pool) - len(state.urgency), state.urgency.mean() if len(state.urgency) else 1.0)
             state = self._state = state._replace(urgency=np.concatenate([state.urgency, fresh]))
             self._columns = _transposed(pool.matrix, len(level.costs))
         work, seed = _WORK + 10 * pool.entries, int(level.random.integers(2**31))
-        self.stuck = not _meet_rows(pool.matrix, self._columns, level.costs, level.run.allowance, state, work, seed)
+        self.stuck = not _meet_rows(pool.matrix, self._columns, level.costs, allowance, state, work, seed)
         point = state.plan.astype(np.float64)
         if self.stuck or level.separate(point, 2000) or (self._effort > 2000 and level.separate(point, self._effort)):
             return

@@ -12,7 +12,8 @@ from bigame.plugin import Floats, Ints, kernel
 from bigame_cliques.descent.pool import MET, Matrix
 
 FREE, KEPT, REMOVED = 0, 1, 2
-_SWEEPS_PER_CHECK = 8
+_SWEEPS, _SWEEPS_PER_CHECK = 40, 8
+_IDLE = 0.3  # how much a column at 0 damps a price's step; it may come into play or not
 
 
 class Residual(NamedTuple):
@@ -63,35 +64,25 @@ def scan(matrix: Matrix, rows: Ints, point: Floats, sums: Floats) -> None:
         sums[index] = total
 
 
-@kernel(fastmath={"reassoc", "contract", "nnan", "nsz"})
-def ascend(
-    matrix: Matrix,
-    costs: Floats,
-    prices: Floats,
-    point: Floats,
-    reduced: Floats,
-    enough: float,
-    sweeps: int,
-    stride: float,
-    idle: float,
-) -> float:
-    """Improve the rows' `prices` and the LP `point`. Return a bound, and fill in the `reduced` costs that go with it."""
+@kernel(fastmath={"reassoc", "contract", "nsz", "nnan"})
+def ascend(matrix: Matrix, costs: Floats, prices: Floats, point: Floats, reduced: Floats, enough: float) -> float:
+    """Improve the rows' `prices` and the LP `point`. Return a bound, and fill in the `reduced` costs for it."""
     start, columns, amounts = matrix
     pull, aims = np.empty(len(costs), np.float64), np.empty(len(costs), np.float64)
     repaired, slack = np.empty(len(prices), np.float64), np.empty(len(costs), np.float64)
     _reduce_costs(matrix, costs, prices, slack)
     for column in range(len(costs)):
-        pull[column] = stride / costs[column]
+        pull[column] = 1 / costs[column]
         aims[column] = point[column] - pull[column] * slack[column]  # the point is this, clipped to [0, 1]
     best = -np.inf
-    for sweep in range(1, sweeps + 1):
+    for sweep in range(1, _SWEEPS + 1):
         for row in range(len(prices)):
             first, last = np.uint64(start[row]), np.uint64(start[row + 1])
             lack, slope = 1.0, 0.0
             for entry in range(first, last):
                 aim = aims[columns[entry]]
                 lack -= amounts[entry] * min(1.0, max(0.0, aim))
-                slope += amounts[entry] * amounts[entry] * pull[columns[entry]] * (1.0 if aim > 0 else idle)
+                slope += amounts[entry] * amounts[entry] * pull[columns[entry]] * (1.0 if aim > 0 else _IDLE)
             change = max(-prices[row], lack / slope) if slope else -prices[row]
             if change:
                 prices[row] += change
@@ -101,7 +92,7 @@ def ascend(
             slack[column] = (point[column] - aims[column]) / pull[column]
             point[column] = min(1.0, max(0.0, aims[column]))
             aims[column] = point[column] - pull[column] * slack[column]
-        if sweep % _SWEEPS_PER_CHECK == 0 or sweep == sweeps:
+        if sweep % _SWEEPS_PER_CHECK == 0:
             _repair(matrix, costs, prices, point, slack, repaired)
             bound = _reduce_costs(matrix, costs, repaired, slack)
             if bound > best:
