@@ -183,11 +183,14 @@ def fuse(matroid: Matroid, node: Node, amounts: Floats, limit: float, stop: np.n
     plan cannot break what spans a copy in every one of them, so the last basis might as well be unremovable, and it
     makes all the copies that were never used useless.
     """
-    ground = np.sort(np.concatenate((node.fixed, node.free)))
+    ground, heavier = np.split(np.sort(np.concatenate((node.fixed, node.free))), [4 * matroid.rank + 1])
     left = np.full(len(matroid), math.inf)
     left[node.free] = amounts[node.free]
     while not stop[0]:
         layer = matroid.basis(ground)
+        if len(layer) < matroid.rank and len(heavier):  # the heavy copies join only once the light ones do not span
+            ground, heavier = np.concatenate((ground, heavier[: len(ground) + 1])), heavier[len(ground) + 1 :]
+            continue
         thickness = left[layer].min(initial=math.inf)
         if thickness > limit:
             used_up = left[node.free] < 0

@@ -83,7 +83,7 @@ def in_rounds(run: Run, search: Callable[[Round], bool]) -> bool:
         return search(Round.of(certificate, run, problem.capacity))
     costs, step = problem.game.costs[problem.removable], problem.game.cost_step
     budget = cheapest = costs[costs > 0].min(initial=costs.max())
-    while search(Round.of(certificate, run, min(budget, run.allowance))):
+    while not run.should_stop() and search(Round.of(certificate, run, min(budget, run.allowance))):
         if budget >= min(run.allowance, costs.sum()):
             return True
         run.tighten((math.floor(budget / step * (1 + 1e-13)) + 1) * step if step else budget)

@@ -36,6 +36,8 @@ class BestFirst:
     def solve(self) -> bool:
         search, run = self.search, self.run
         for heuristic in (heuristics.greedy, heuristics.best, heuristics.first):
+            if run.should_stop():
+                return False
             search.offer(heuristic(search))
         nodes = [Node(0, self.root_bound(), ())]
         search.tighten(nodes[0].bound)
@@ -69,6 +71,9 @@ class BestFirst:
         hits[~born] = -1
         gains = np.empty(len(tree))
         child_gains(graph.tails, graph.heads, graph.weights, search.costs, tree, hits, gains, run.stop_flag)
+        if run.stop_flag[0]:
+            yield node  # still open
+            return
         run.counters["nodes"] += int(born.sum())
         for place in np.flatnonzero(born & (values >= run.needed)):
             if values[place] >= run.needed:
