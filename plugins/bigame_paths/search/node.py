@@ -8,7 +8,7 @@ from bigame.plugin import Floats, Ints, kernel
 from bigame_paths.arcs import Rows
 from bigame_paths.search.simplex import Basis
 
-_PATIENCE = 12  # a row goes after being slack in so many rounds
+_PATIENCE = 10  # a row goes after being slack in so many rounds
 _LASTING = -(2**60)  # the age of a row that never goes
 
 

@@ -57,18 +57,16 @@ def minimise(
         objective += costs[j] * point[j]
 
     for _ in range(100 * room + width):
-        violation, row, line, side = _most_violated(rows, is_tight, basic[:size], point, lower, upper)
+        violation, row, line, side = _steepest(rows, is_tight, basic[:size], place, inverse, point, lower, upper)
         if violation <= _FEASIBLE or objective > cutoff:
             break
         # Express what is violated as `weights` times the tight rows plus `slopes` times the other columns.
-        for p in range(size):
-            weights[p] = side * inverse[line, p] if row < 0 else 0.0
         if row >= 0:
-            for entry in range(starts[row], starts[row + 1]):
-                slopes[columns[entry]], i = values[entry], place[columns[entry]]
-                if i >= 0:
-                    for p in range(size):
-                        weights[p] += values[entry] * inverse[i, p]
+            _in_tight_rows(starts, columns, values, row, place, inverse, weights[:size])
+            _add_row(starts, columns, values, row, 1.0, slopes)
+        else:
+            for p in range(size):
+                weights[p] = side * inverse[line, p]
         for p in range(size):
             if abs(weights[p]) > 1e-12:
                 _add_row(starts, columns, values, tight[p], -weights[p], slopes)
@@ -138,22 +136,49 @@ def _point(rows: Rows, basis: Basis, reduced: Floats, lower: Floats, upper: Floa
     return point
 
 
-@kernel
-def _most_violated(
-    rows: Rows, is_tight: Mask, basic: Ints, point: Floats, lower: Floats, upper: Floats
+@kernel(fastmath=_REORDER)
+def _steepest(
+    rows: Rows, is_tight: Mask, basic: Ints, place: Ints, inverse: Floats, point: Floats, lower: Floats, upper: Floats
 ) -> tuple[float, int, int, float]:
-    """Return the violation, and the row, or else the line of the basic column and its side (1 lower, -1 upper)."""
+    """Choose what to make tight by the steepest edge: the largest violation for the least change of multipliers.
+
+    Return the violation, and the row, or else the line of the basic column and its side (1 lower, -1 upper).
+    """
     starts, columns, values, at_least = rows
-    worst = (0.0, -1, -1, 0.0)
+    size, most, chosen = len(basic), 0.0, (0.0, -1, -1, 0.0)
+    weights = np.zeros(size)
     for row in range(len(at_least)):
         missed = 0.0 if is_tight[row] else at_least[row] - _activity(starts, columns, values, row, point)
-        if missed > worst[0]:
-            worst = (missed, row, -1, 0.0)
+        if missed > _FEASIBLE and missed * missed > most:
+            _in_tight_rows(starts, columns, values, row, place, inverse, weights)
+            norm = 1.0
+            for p in range(size):
+                norm += weights[p] * weights[p]
+            if missed * missed > most * norm:
+                most, chosen = missed * missed / norm, (missed, row, -1, 0.0)
     for line, j in enumerate(basic):
-        below, above = lower[j] - point[j], point[j] - upper[j]
-        if max(below, above) > worst[0]:
-            worst = (max(below, above), -1, line, 1.0 if below > above else -1.0)
-    return worst
+        missed = max(lower[j] - point[j], point[j] - upper[j])
+        if missed > _FEASIBLE:
+            norm = 0.0
+            for p in range(size):
+                norm += inverse[line, p] * inverse[line, p]
+            if missed * missed > most * norm:
+                most, chosen = missed * missed / norm, (missed, -1, line, 1.0 if point[j] < lower[j] else -1.0)
+    return chosen
+
+
+@kernel(fastmath=_REORDER)
+def _in_tight_rows(
+    starts: Ints, columns: Ints, values: Floats, row: int, place: Ints, inverse: Floats, weights: Floats
+) -> None:
+    """Find the `weights` of the tight rows whose sum equals this row on the basic columns."""
+    for p in range(len(weights)):
+        weights[p] = 0.0
+    for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+        line, value = place[np.uint64(columns[entry])], values[entry]
+        if line >= 0:
+            for p in range(len(weights)):
+                weights[p] += value * inverse[line, p]
 
 
 @kernel
