@@ -7,6 +7,8 @@ import pytest
 from hypothesis import settings
 
 from bigame.core.registry import registered
+from bigame.cover import Cover
+from bigame.methods import big_m
 from bigame.testing import check_game, check_method, games
 from tests.matroids.strategies import matroid_games
 
@@ -21,10 +23,24 @@ def test_conforms(name):
     check_game(STRATEGIES[name], examples=settings().max_examples // 2)
 
 
+def sizeable(name):
+    """A small sample would otherwise be mostly trivial."""
+    return STRATEGIES[name].filter(lambda game: len(game.costs) >= 4)
+
+
+@pytest.mark.parametrize("method", ["cover", "big-m"])
+@pytest.mark.parametrize("name", STRATEGIES)
+def test_generic_methods_agree_with_brute_force(name, method):
+    check_method(sizeable(name), method, examples=SAMPLE)
+
+
 @pytest.mark.parametrize("backend", ["scip", "cbc"])
 @pytest.mark.parametrize(("method", "version"), [("cover", "budget"), ("cover", "target"), ("big-m", "budget")])
 @pytest.mark.parametrize("name", STRATEGIES)
-def test_generic_methods_agree_with_brute_force(name, method, version, backend):
-    sizeable = STRATEGIES[name].filter(lambda game: len(game.costs) >= 4)  # or a small sample would be mostly trivial
-    rules = {"total", "partial", "costs", "protected", "keep-connected", "constraints"}
-    check_method(sizeable, method, backend=backend, accepts={version, *rules}, examples=SAMPLE)
+def test_back_ends_agree_with_brute_force(name, method, version, backend, monkeypatch):
+    # The first plans and bounds settle most tiny problems before a back end is asked, so they are switched off.
+    monkeypatch.setattr(Cover, "heuristics", False)
+    for start in ("greedy", "pack"):
+        monkeypatch.setattr(big_m, start, lambda search: None)
+    accepts = Cover.accepts - {"budget", "target"} | {version}
+    check_method(sizeable(name), method, backend=backend, accepts=accepts, examples=SAMPLE)
