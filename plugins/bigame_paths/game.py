@@ -64,7 +64,7 @@ class ShortestPathGame(NetworkGame):
     def separate(self, point: Floats, needed: float) -> Iterable[Cut]:
         needed = self._finite(needed)
         burden = _kernels().burden(self.delays, np.zeros(len(point)), point, needed - self.undisturbed)
-        paths, _ = _kernels().explore(self.arcs, burden, needed)
+        paths = _kernels().explore(self.arcs, burden, needed)[0]
         return self._cuts(paths._replace(items=self.arcs.owners[paths.items]), point, needed, 1e-4)
 
     def strengthen(self, response: Response, needed: float) -> Iterable[Cut]:

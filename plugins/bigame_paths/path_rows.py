@@ -19,7 +19,7 @@ def path_rows(paths: Paths, delays: Floats, given: Floats, point: Floats, needed
     columns, values = np.zeros(len(paths.items), np.int64), np.zeros(len(paths.items))
     found = 0
     for path in range(count):
-        deficit, largest, begin, end = needed - paths.lengths[path], 0.0, starts[found], starts[found]
+        deficit, begin, end = needed - paths.lengths[path], starts[found], starts[found]
         for place in range(paths.starts[path], paths.starts[path + 1]):
             element = paths.items[place]
             deficit -= given[element]
@@ -27,20 +27,35 @@ def path_rows(paths: Paths, delays: Floats, given: Floats, point: Floats, needed
                 columns[end], end = element, end + 1
         if deficit <= 0:
             continue
-        row, out = columns[begin:end], values[begin:end]
-        for element in row:
-            largest = max(largest, min(delays[element], deficit))
-        best, most, tried = 0.0, _rounded(row, delays, point, deficit, 0.0, out)[1], 0.0
-        for index in range(-1, len(row)):
-            divisor = largest if index < 0 else min(delays[row[index]], deficit)
-            if divisor != tried and (index < 0 or WHOLE < point[row[index]] < 1 - WHOLE):
-                missed, tried = _rounded(row, delays, point, deficit, divisor, out)[1], divisor
-                if missed > most - WHOLE:
-                    best, most = divisor, missed
+        row = columns[begin:end]
+        best, most = _best_divisor(row, delays, point, deficit)
         if most >= violation:
-            at_least[found] = _rounded(row, delays, point, deficit, best, out)[0]
+            at_least[found] = _rounded(row, delays, point, deficit, best, values[begin:end])[0]
             starts[found + 1], found = end, found + 1
     return Rows(starts[: found + 1], columns[: starts[found]], values[: starts[found]], at_least[:found])
+
+
+@kernel
+def _best_divisor(row: Ints, delays: Floats, point: Floats, deficit: float) -> tuple[float, float]:
+    """Return it with its violation. That depends only on the elements in use and the largest delay among the rest."""
+    trial, count, idle, largest = np.empty(len(row), np.int64), 0, -1, 0.0
+    for element in row:
+        largest = max(largest, min(delays[element], deficit))
+        if point[element] > 0:
+            trial[count], count = element, count + 1
+        elif idle < 0 or delays[element] > delays[idle]:
+            idle = element
+    if idle >= 0:
+        trial[count], count = idle, count + 1
+    trial, out = trial[:count], np.empty(count)
+    best, most, tried = 0.0, _rounded(trial, delays, point, deficit, 0.0, out)[1], 0.0
+    for index in range(-1, count):
+        divisor = largest if index < 0 else min(delays[trial[index]], deficit)
+        if divisor != tried and (index < 0 or WHOLE < point[trial[index]] < 1 - WHOLE):
+            missed, tried = _rounded(trial, delays, point, deficit, divisor, out)[1], divisor
+            if missed > most - WHOLE:
+                best, most = divisor, missed
+    return best, most
 
 
 @kernel

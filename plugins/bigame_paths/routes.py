@@ -22,15 +22,21 @@ class Burden(NamedTuple):
 
 def shortest(arcs: Arcs, extra: Floats, limit: float = math.inf) -> Ints | None:
     """Return the arcs of a shortest path, unless it is `limit` long or longer."""
-    paths, _ = explore(arcs, Burden(extra, extra[:0], 0.0), float(limit))
+    paths = explore(arcs, Burden(extra, extra[:0], 0.0), float(limit))[0]
     return paths.items if len(paths.lengths) else None
 
 
 def distances(first: Ints, heads: Ints, lengths: Floats, origin: int) -> Floats:
     """Return the distance from `origin` to every vertex."""
-    count = len(first) - 1
-    arcs = Arcs(first, heads, heads, lengths, np.zeros_like(heads), np.zeros(count + 1), origin, count)  # no sink
-    return explore(arcs, Burden(np.zeros(1), np.zeros(0), 0.0), math.inf)[1][:count]
+    arcs = Arcs(first, heads, heads, lengths, np.zeros_like(heads), np.zeros(len(first) - 1), origin, origin)
+    return spread(arcs, np.zeros(1), math.inf)[0]
+
+
+def spread(arcs: Arcs, extra: Floats, limit: float) -> tuple[Floats, Ints]:
+    """Search on past the sink, up to `limit`. Return the distances and the tree; see `explore`."""
+    endless = Arcs(*arcs[:5], np.append(arcs.remaining, 0.0), arcs.source, len(arcs.remaining))
+    _, found, tree = explore(endless, Burden(extra, extra[:0], 0.0), limit)
+    return found[:-1], tree
 
 
 @kernel
@@ -48,8 +54,9 @@ def burden(delays: Floats, given: Floats, point: Floats, deficit: float) -> Burd
 
 
 @kernel
-def explore(arcs: Arcs, burden: Burden, limit: float) -> tuple[Paths, Floats]:
-    """Return paths shorter than `limit`, each longer but less loaded than the one before, and the distances seen.
+def explore(arcs: Arcs, burden: Burden, limit: float) -> tuple[Paths, Floats, Ints]:
+    """Return paths shorter than `limit`, each longer but less loaded than the one before; the distances seen;
+    and the arcs by which the vertices were first reached, in order.
 
     A path is of interest only while its load is below the number of units that would bring it to the limit. With no
     load this is A*, and exact.
@@ -60,7 +67,7 @@ def explore(arcs: Arcs, burden: Burden, limit: float) -> tuple[Paths, Floats]:
     room = 64 + len(heads) // 8
     labels, keys, heap = np.empty((room, 4)), np.empty(room), np.empty(room, np.int64)
     labels[0, _LENGTH], labels[0, _LOAD], labels[0, _ARC], heap[0] = 0.0, 0.0, -1.0, 0
-    count, waiting, arrivals = 1, 1, [0]
+    count, waiting, arrivals, tree, reached = 1, 1, [0], np.empty(len(remaining), np.int64), 0
     while waiting:
         label, waiting = heap[0], waiting - 1
         _pop(keys, heap, waiting)
@@ -68,7 +75,9 @@ def explore(arcs: Arcs, burden: Burden, limit: float) -> tuple[Paths, Floats]:
         vertex = heads[int(labels[label, _ARC])] if label else source
         if carried > min(least_load[vertex], least_load[sink]) - _GRAIN:
             continue
-        least_load[vertex], distances[vertex] = carried, min(length, distances[vertex])
+        if least_load[vertex] == np.inf:
+            distances[vertex], tree[reached], reached = length, int(labels[label, _ARC]), reached + 1
+        least_load[vertex] = carried
         if vertex == sink:
             arrivals.append(label)
             if carried < _GRAIN:
@@ -90,7 +99,7 @@ def explore(arcs: Arcs, burden: Burden, limit: float) -> tuple[Paths, Floats]:
             labels[count, _BEFORE], labels[count, _ARC] = label, arc
             _push(keys, heap, waiting, estimate + 1e-9 * unit * heavier, count)  # of equal ways, the lighter first
             count, waiting = count + 1, waiting + 1
-    return _traced(labels, arrivals, lengths), distances
+    return _traced(labels, arrivals, lengths), distances, tree[1:reached]
 
 
 @kernel

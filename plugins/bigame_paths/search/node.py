@@ -23,7 +23,7 @@ class Node:
     basis: Basis = field(default_factory=Basis.empty)
     bound: float = 0.0  # on the cost
 
-    def add(self, fresh: Rows, age: int = 0) -> None:
+    def add(self, fresh: Rows, lasting: bool = False) -> None:
         """Add rows, and drop those that have long been slack."""
         ages, tight = self.ages + 1, self.basis.rows
         ages[tight] = np.minimum(ages[tight], 0)
@@ -31,7 +31,7 @@ class Node:
         slack[tight] = False
         kept = np.concatenate((tight, slack.nonzero()[0]))
         self.rows = _gathered(self.rows, kept, fresh)
-        self.ages = np.concatenate((ages[kept], np.full(len(fresh.at_least), age)))
+        self.ages = np.concatenate((ages[kept], np.full(len(fresh.at_least), _LASTING * lasting)))
         self.basis = Basis(np.arange(len(tight)), self.basis.columns, self.basis.inverse)
 
     def halves(self, columns: Ints, count: int) -> list["Node"]:
@@ -40,11 +40,11 @@ class Node:
         if count == 0:
             fewer.upper[columns] = 0
         else:
-            fewer.add(Rows.one(columns, -1.0, -count), _LASTING)
+            fewer.add(Rows.one(columns, -1.0, -count), lasting=True)
         if count + 1 == len(columns):
             more.lower[columns] = 1
         else:
-            more.add(Rows.one(columns, 1.0, count + 1), _LASTING)
+            more.add(Rows.one(columns, 1.0, count + 1), lasting=True)
         return [fewer, more]
 
     def signatures(self) -> Ints:

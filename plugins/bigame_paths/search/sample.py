@@ -3,12 +3,15 @@
 import numpy as np
 
 from bigame.plugin import Floats, Ints, Mask, Run
-from bigame_paths.arcs import Paths
+from bigame_paths.arcs import Paths, Rows
 from bigame_paths.game import ShortestPathGame
-from bigame_paths.routes import Burden, explore, shortest
+from bigame_paths.path_rows import path_rows
+from bigame_paths.routes import Burden, explore, spread
 from bigame_paths.search.chains import contracted, expanded, summed
+from bigame_paths.search.detours import forked_route
 
 _PRICES = 3  # searches of the whole network for one fractional plan
+_VISITS_PER_RELAXATION = 200  # vertices, in those searches
 _UNEVENNESS = 1e-5
 
 
@@ -21,6 +24,7 @@ class Sample:
     def __init__(self, game: ShortestPathGame, run: Run, random: np.random.Generator) -> None:
         self._game, self._problem, self._random = game, run.problem, random
         self._has_arc: Mask = run.memory.setdefault("path-cover arcs", np.zeros(len(game.arcs.heads), np.bool_))
+        self._counters, self._visited = run.counters, 0
         self._column_of = np.full(len(game.costs), -1)
         self.elements: Ints = np.zeros(0, np.int64)
         self._noise: Floats = np.zeros(0)
@@ -33,16 +37,33 @@ class Sample:
         on_chains = Burden(summed(burden.extra, *self._chains), summed(burden.load, *self._chains), burden.unit)
         return expanded(explore(self._arcs, on_chains, needed)[0], *self._chains)
 
-    def grow(self, burden: Burden, needed: float) -> bool:
-        """Add such a path of the whole network, found by putting a price on the load; say whether there was one."""
-        whole, price, spread = self._game.arcs, burden.unit, np.zeros(len(self._column_of))
+    def detour_row(self, delays: Floats, given: Floats, point: Floats, needed: float, violation: float) -> Rows:
+        """Return the row of a route with forks, if the point violates it."""
+        delays = np.minimum(delays, needed - self._game.undisturbed)
+        arcs = self._arcs._replace(lengths=self._arcs.lengths + summed(given, *self._chains))
+        pressures = summed(delays * point, *self._chains)
+        _, tree = spread(arcs, pressures, needed + delays.max() / 2)
+        constant, coefficients = forked_route(arcs, tree, *self._chains, pressures, delays, point)
+        columns = coefficients.nonzero()[0]
+        route = Paths(np.array([0, len(columns)]), columns, np.array([constant]))
+        return path_rows(route, coefficients, np.zeros(len(point)), point, needed, violation)
+
+    def grow(self, burden: Burden, needed: float, insist: bool) -> bool:
+        """Add such a path of the whole network, found by putting a price on the load; say whether there was one.
+
+        Unless told to `insist`, it declines while its searches so far have cost too much beside the other work.
+        """
+        if not insist and self._visited > _VISITS_PER_RELAXATION * self._counters["relaxations"]:
+            return False
+        whole, price, extra = self._game.arcs, burden.unit, np.zeros(len(self._column_of))
         for _ in range(_PRICES):
-            spread[self.elements] = burden.extra + price * burden.load
-            path = shortest(whole, spread, needed + price)
-            if path is None:
+            extra[self.elements] = burden.extra + price * burden.load
+            found, _, tree = explore(whole, Burden(extra, extra[:0], 0.0), needed + price)
+            self._visited += 0 if insist else len(tree) + len(extra) // 50
+            if not len(found.lengths):
                 return False
-            spread[self.elements] = burden.extra
-            if whole.lengths[path].sum() + spread[whole.owners[path]].sum() < needed and self.add(path):
+            extra[self.elements] = burden.extra
+            if found.lengths[0] + extra[whole.owners[found.items]].sum() < needed and self.add(found.items):
                 return True
             price *= self._random.uniform(0.4, 0.8)
         return False

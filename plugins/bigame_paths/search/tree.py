@@ -16,7 +16,6 @@ from bigame_paths.search.simplex import Basis, dual_bound, minimise
 _VIOLATION = 0.04  # a row that cuts off less is not worth a round
 _ROOT_ROUNDS, _DIVE_ROUNDS, _NODE_ROUNDS = 2000, 150, 40
 _TRIALS = 3  # branchings tried at a node
-_LONGEST_REST = 15  # chances to search the whole network that are passed up after it has kept failing
 
 
 class Tree:
@@ -39,7 +38,7 @@ class Tree:
         self._game, self._run, self._sample = game, run, sample
         self.threshold, self._diving = threshold, diving
         self._everything = float(game.costs[run.problem.removable].sum()) * (1 + 1e-9)
-        self._rounds, self._rest, self._resting = _DIVE_ROUNDS if diving else _ROOT_ROUNDS, 0, 0
+        self._rounds = _DIVE_ROUNDS if diving or kept is not None else _ROOT_ROUNDS
         self.open = [Node(sample.lower.copy(), sample.upper.copy())]
         if kept is not None:
             self.open[0].lower[kept] = sample.upper[kept]
@@ -60,7 +59,7 @@ class Tree:
             point = self._relax(node)
             if node.bound > self._allowance:
                 return []
-            if point is None:
+            if point is None or rounds > 2 * _ROOT_ROUNDS:  # rows that are dropped could come back forever
                 return self._settle(node, node.lower)
             rounds += 1
             whole = np.abs(point - point.round()).max(initial=0) <= WHOLE
@@ -141,21 +140,19 @@ class Tree:
         point = self._extended(point, sample.lower)
         pressure = burden(delays, given, point, needed - self._game.undisturbed)
         rows = path_rows(sample.paths(pressure, needed), delays, given, point, needed, _VIOLATION)
+        if not len(rows.at_least) and pressure.load.any():
+            rows = sample.detour_row(delays, given, point, needed, _VIOLATION)
         if not len(rows.at_least):
             return pressure
         node.add(rows)
         return None
 
     def _widen(self, node: Node, point: Floats, pressure: Burden) -> bool:
-        """Add rows from the whole network, which is searched less and less often while that brings none."""
-        if self._resting:
-            self._resting -= 1
+        """Add rows from the whole network."""
+        if not self._sample.grow(pressure, self._needed, insist=self._rounds == _ROOT_ROUNDS):
             return False
-        found = self._sample.grow(pressure, self._needed)
         self._fit(node)
-        found = found and self._separate(node, point) is None
-        self._resting = self._rest = 0 if found else min(2 * self._rest + 1, _LONGEST_REST)
-        return found
+        return self._separate(node, point) is None
 
     def _branch(self, node: Node, point: Floats) -> list[Node]:
         """Split on how many of a group are hit. Columns on the same tight paths would only stand in for each other."""
@@ -195,7 +192,7 @@ class Tree:
         together = self._game.forbids(plan)
         if together is None:
             return self._settle(node, point)
-        node.add(Rows.one(self._sample.columns(together), -1.0, 1 - len(together)))
+        node.add(Rows.one(self._sample.columns(together), -1.0, 1 - len(together)), lasting=True)
         return [node]
 
     def _settle(self, node: Node, point: Floats) -> list[Node]:
