@@ -12,6 +12,7 @@ from bigame.plugin import Cut, Floats, Ints, Mask, Network, NetworkGame, Problem
 
 if TYPE_CHECKING:
     from bigame_cliques.graph import Graph
+    from bigame_cliques.oracle import Effort
     from bigame_cliques.vitality import Vitality
 
 _REMEMBERED = 4
@@ -56,14 +57,25 @@ class CliqueGame(NetworkGame):
         """Return the greatest scaled weight of a clique that a plan of damage `needed` may leave."""
         return float(np.floor(-needed / self.weight_step + 1e-6)) if self.weight_step else -needed
 
+    def gone(self, removed: Mask) -> Mask:
+        """Mark the units that have no element left."""
+        gone = np.ones(self.unit_count, np.bool_)
+        gone[self.units[~removed]] = False
+        return gone
+
+    def surviving(self, graph: "Graph", gone: Mask) -> "Graph":
+        if self.by_links:
+            return graph.part(np.arange(graph.size), gone)
+        return graph.part(np.flatnonzero(~gone[graph.names]))
+
     def respond(self, removed: Mask) -> Response:
         clique = self._recall(removed)
         return self._response(_first(self.search(removed)) if clique is None else clique, removed)
 
-    def search(self, removed: Mask, ceiling: float = math.inf, *effort: Any) -> Ints | None:
+    def search(self, removed: Mask, ceiling: float = math.inf, effort: "Effort | None" = None) -> Ints | None:
         """Return `heavy_cliques` of the surviving graph: those above `ceiling` or, if there is none, the heaviest."""
         graph = self.surviving(self.graph, self.gone(removed))
-        cliques = _oracle().heavy_cliques(graph, 0, ceiling, *effort)
+        cliques = _oracle().heavy_cliques(graph, 0, ceiling, effort or _oracle().Effort())
         if cliques is not None and self.scaled[_first(cliques)].sum() <= ceiling:
             self._remember(removed, _first(cliques))
         return cliques
@@ -102,13 +114,14 @@ class CliqueGame(NetworkGame):
         yield from _cuts(vitality, cliques, elements)
 
     def relevant(self, problem: Problem, needed: float) -> Mask:
-        graph = self._vitality(self.limit(needed)).graph
-        return np.isin(self.units, graph.links if self.by_links else graph.names)
+        return self._within(self._vitality(self.limit(needed)).graph)
 
     def trim(self, removed: Mask, needed: float) -> Mask:
         """Put back one element after another. Only a clique through it can be too heavy, so the search is local."""
-        limit, plan = self.limit(needed), removed.copy()
-        gone, graph = self.gone(plan), self._vitality(limit).graph
+        limit = self.limit(needed)
+        graph = self._vitality(limit).graph
+        plan = removed & self._within(graph)
+        gone = self.gone(plan)
         waiting = np.flatnonzero(plan & ~self._vital(gone, limit)[self.units])
         for element in waiting[np.argsort(-self.costs[waiting], kind="stable")]:
             unit = self.units[element]
@@ -124,10 +137,12 @@ class CliqueGame(NetworkGame):
 
     def _vital(self, gone: Mask, limit: float) -> Mask:
         """The units without which a plan would violate the inequality of a suspect clique."""
+        from bigame_cliques.graph import weigh
+
         vitality, vital = self._vitality(limit), np.zeros(self.unit_count, np.bool_)
         names = vitality.graph.names
         for cliques in self.suspects:
-            cliques = cliques[_oracle().weigh(self.scaled, cliques) > limit]
+            cliques = cliques[weigh(self.scaled, cliques) > limit]
             rows = vitality.rows(np.where(cliques >= 0, np.searchsorted(names, cliques), -1))
             units = rows.units if self.by_links else names[rows.units]
             owners = np.repeat(np.arange(len(rows.demands)), np.diff(rows.start))
@@ -151,22 +166,13 @@ class CliqueGame(NetworkGame):
             vitality = self._last_vitality = Vitality(graph.reduced(limit, self.link_count), limit, self.by_links)
         return vitality
 
-    def gone(self, removed: Mask) -> Mask:
-        gone = np.ones(self.unit_count, np.bool_)
-        gone[self.units[~removed]] = False
-        return gone
-
-    def surviving(self, graph: "Graph", gone: Mask) -> "Graph":
-        if self.by_links:
-            return graph.part(np.arange(graph.size), gone)
-        return graph.part(np.flatnonzero(~gone[graph.names]))
+    def _within(self, graph: "Graph") -> Mask:
+        return np.isin(self.units, graph.links if self.by_links else graph.names)
 
     def _near(self, graph: "Graph", unit: int) -> "Graph":
         """The part of `graph` that holds all of its cliques through a unit."""
         names = np.array([ends[unit] for ends in self._ends] if self.by_links else [unit])
-        ends = np.flatnonzero(np.isin(graph.names, names))
-        if len(ends) < len(names):
-            return graph.part(ends[:0])
+        ends = np.searchsorted(graph.names, names)
         return graph.part(np.concatenate([ends, np.intersect1d(graph.around(ends[0]), graph.around(ends[-1]))]))
 
     def _in(self, clique: Ints) -> Ints:

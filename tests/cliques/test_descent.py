@@ -5,13 +5,17 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linprog, milp
 
 import bigame
+from bigame.core.settings import Settings
+from bigame.plugin import Problem, Run
 from bigame.testing import check_method
 from bigame_cliques.descent import attempt, hunt, master, schedule
+from bigame_cliques.descent.colouring import colouring_plan
+from bigame_cliques.descent.level import Level
 from bigame_cliques.descent.packing import ascend
 from bigame_cliques.descent.pool import Matrix
 from tests.cliques.graphs import GAMES, heaviest, seeded_games, surviving
@@ -41,14 +45,15 @@ def least_cost(game, target):
 def agrees_with_an_integer_program(kind, data):
     game = data.draw(seeded_games(kind, (10,) if kind.removes == "edges" else (14,), (0.5, 0.75)))
     target = data.draw(st.sampled_from((0.5, 0.7, 0.85))) * heaviest(game, np.zeros(len(game.costs), np.bool_))
-    cost, result = least_cost(game, target), bigame.solve(game, target=target, threads=1)
+    threads = data.draw(st.sampled_from((1, 2)))
+    cost, result = least_cost(game, target), bigame.solve(game, target=target, threads=threads)
     if cost == math.inf:
         assert result.status == "infeasible"
         return
     assert (result.status, result.cost) == ("optimal", pytest.approx(cost, abs=1e-5))
     assert bigame.solve(game, budget=result.cost, threads=1).value <= target + 1e-9
     if cost > 0.01:
-        poorer = bigame.solve(game, budget=cost - 0.01, threads=1)
+        poorer = bigame.solve(game, budget=cost - 0.01, threads=threads)
         assert poorer.status == "optimal" and poorer.value > target
         plan = np.isin(np.arange(len(game.costs)), [game.index(label) for label in poorer.plan])
         assert poorer.value == pytest.approx(heaviest(game, plan))
@@ -73,21 +78,37 @@ def test_it_agrees_with_an_integer_program(kind, data):
 @given(data=st.data())
 def test_each_prover_is_exact_without_local_search(kind, prover, data):
     """Local search finds the optimum so early that it would hide a bound that cuts off plans."""
-    step = hunt.Hunt.step
+    restart, search = hunt.Hunt.restart, hunt.Hunt.search
 
-    def follow_only(self, allowance):
+    def hint(self, plan):
+        restart(self, plan)
+        self.hinted = True
+
+    def follow_hints(self, matrix, allowance):
         self.stuck = True
-
-    def try_plan(self, plan):
-        self._hunt.restart(plan)
-        step(self._hunt, self.level.run.allowance)
+        if vars(self).pop("hinted", False):
+            search(self, matrix, allowance)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(hunt.Hunt, "step", follow_only)
-        patch.setattr(attempt.Attempt, "_try_plan", try_plan)
+        patch.setattr(hunt.Hunt, "restart", hint)
+        patch.setattr(hunt.Hunt, "search", follow_hints)
+        patch.setattr(attempt, "_STEPS_BEFORE_COLOURING", 0)
         patch.setattr(attempt, "_FIRST_SOLVER_SECONDS", 1e-3)
         patch.setattr(master, "_DENSEST", 2 if prover == "solver" else 0)
         agrees_with_an_integer_program(kind, data)
+
+
+@pytest.mark.parametrize("kind", GAMES)
+@given(data=st.data())
+def test_a_colouring_leaves_no_heavy_clique(kind, data):
+    game = data.draw(seeded_games(kind, (16,), (0.6, 0.85)))
+    nothing = np.zeros(len(game.costs), np.bool_)
+    run = Run(Problem.pose(game, target=0.7 * heaviest(game, nothing)), Settings(), {"baseline": game.respond(nothing)})
+    level = Level(run, game, game.limit(run.needed), [])
+    columns = colouring_plan(level)
+    assume(columns is not None and level.costs[columns].sum() < math.inf)
+    level.examine(columns)
+    assert heaviest(game, run.plan) <= run.problem.target + 1e-9
 
 
 @pytest.mark.parametrize("kind", GAMES)

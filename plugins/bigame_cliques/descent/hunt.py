@@ -25,20 +25,24 @@ class Hunt:
         self._state = State(level.incumbent(), -level.random.random(len(level.costs)), np.zeros(0))
         self._effort = 0
         self._columns = _transposed(level.pool.matrix, len(level.costs))
-        self.stuck = False  # whether the last step failed to meet the pool's rows
+        self.stuck = False  # whether the last search failed to meet the pool's rows
 
     def restart(self, plan: Mask) -> None:
         self._state.plan[:] = plan
 
-    def step(self, allowance: float) -> None:
-        """Search for a plan that meets the pool's rows, then for cliques that survive it."""
-        level, pool, state = self._level, self._level.pool, self._state
-        if len(pool) > len(state.urgency):
-            fresh = np.full(len(pool) - len(state.urgency), state.urgency.mean() if len(state.urgency) else 1.0)
-            state = self._state = state._replace(urgency=np.concatenate([state.urgency, fresh]))
-            self._columns = _transposed(pool.matrix, len(level.costs))
-        work, seed = _WORK + 10 * pool.entries, int(level.random.integers(2**31))
-        self.stuck = not _meet_rows(pool.matrix, self._columns, level.costs, allowance, state, work, seed)
+    def search(self, matrix: Matrix, allowance: float) -> None:
+        """Look for a plan that meets these rows of the pool. The pool may grow meanwhile, on another thread."""
+        costs, state = self._level.costs, self._state
+        if fresh := len(matrix.start) - 1 - len(state.urgency):
+            usual = state.urgency.mean() if len(state.urgency) else 1.0
+            state = self._state = state._replace(urgency=np.concatenate([state.urgency, np.full(fresh, usual)]))
+            self._columns = _transposed(matrix, len(costs))
+        work, seed = _WORK + 10 * len(matrix.columns), int(self._level.random.integers(2**31))
+        self.stuck = not _meet_rows(matrix, self._columns, costs, allowance, state, work, seed)
+
+    def check(self) -> None:
+        """Look for cliques that survive the plan found, and offer it if there is none."""
+        level, state = self._level, self._state
         point = state.plan.astype(np.float64)
         if self.stuck or level.separate(point, 2000) or (self._effort > 2000 and level.separate(point, self._effort)):
             return

@@ -1,7 +1,6 @@
 """The proof that no plan is left: depth-first branch-and-bound on packing bounds, with cliques found on the way."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,8 +34,8 @@ class Node:
 class Tree:
     """The tree stays valid while the allowance falls. It is done when no node is `open`."""
 
-    def __init__(self, level: Level, try_plan: Callable[[Mask], None]) -> None:
-        self._level, self._try_plan = level, try_plan
+    def __init__(self, level: Level) -> None:
+        self._level = level
         fixed = np.select([level.costs == 0, level.costs == np.inf], [REMOVED, KEPT], FREE).astype(np.int8)
         no_rows = np.zeros(0, np.int64)
         self.open = [Node(fixed, (fixed == REMOVED).astype(np.float64), no_rows, np.zeros(0), no_rows)]
@@ -47,8 +46,8 @@ class Tree:
     def bound(self) -> float:
         return min((node.bound for node in self.open), default=math.inf)
 
-    def step(self) -> None:
-        """Do one round of work on the newest node."""
+    def step(self) -> Mask | None:
+        """Do one round of work on the newest node. Return a plan if the node cannot go on until that is checked."""
         run, node = self._level.run, self.open[-1]
         if not node.rounds:
             run.counters["nodes"] += 1
@@ -60,7 +59,8 @@ class Tree:
         if node.bound > allowance or node.bound == math.inf:
             self.open.pop()
         elif not (self._goes_on(node, allowance) if self.branched else self._root_goes_on(node, allowance)):
-            self._branch(node)
+            return self._branch(node)
+        return None
 
     def _goes_on(self, node: Node, allowance: float) -> bool:
         if node.rounds >= (_ROUNDS[-1] if node.value > _CLOSE * allowance else _ROUNDS[0]):
@@ -113,7 +113,7 @@ class Tree:
         node.prices = np.concatenate([node.prices, np.zeros(len(violated))])
         return len(violated) > 0
 
-    def _branch(self, node: Node) -> None:
+    def _branch(self, node: Node) -> Mask | None:
         """Branch on the column that does the most for the LP's rows."""
         level = self._level
         matrix, columns, _ = restrict(level.pool.matrix, node.working, node.fixed)
@@ -122,15 +122,14 @@ class Tree:
         if not len(columns):  # the removed columns are a plan, or a row is missing
             removed = node.fixed == REMOVED
             node.point = removed.astype(np.float64)
-            if not self._price(node, MET) and level.costs[removed].sum() <= level.run.allowance:
-                self._try_plan(removed)
-            return
+            return None if self._price(node, MET) or level.costs[removed].sum() > level.run.allowance else removed
         self.open.pop()
         self.branched = True
         for choice in (KEPT, REMOVED):
             child = replace(node, fixed=node.fixed.copy(), rounds=0)
             child.fixed[columns[scores.argmax()]] = choice
             self.open.append(child)
+        return None
 
     def _catch_up(self, node: Node) -> None:
         count = len(self._level.pool)

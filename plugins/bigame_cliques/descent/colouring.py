@@ -1,0 +1,44 @@
+"""A first plan that needs no clique: a graph that q colours can colour has no clique of more than q vertices."""
+
+import numpy as np
+
+from bigame.plugin import Floats, Ints, Mask, kernel
+from bigame_cliques.descent.level import Level
+from bigame_cliques.graph import Graph
+
+_SWEEPS = 30
+_MOST_WORK = 20_000_000
+
+
+def colouring_plan(level: Level) -> Mask | None:
+    """Colour the level's graph, and remove the links within a colour, or the vertices for which none is left."""
+    graph = level.vitality.graph
+    count = int(np.count_nonzero(np.sort(graph.weights)[::-1].cumsum() <= level.limit))
+    if not count:
+        return None
+    colours, costs = np.full(graph.size, count), np.minimum(level.costs, 1e200)
+    degrees = np.diff(graph.start)
+    if not level.game.by_links:  # dear vertices and those that block few others choose first
+        _recolour(graph, np.ones(len(graph.links)), np.argsort(degrees / (costs + 1e-100)), colours, count, False)
+        return colours == count
+    for _ in range(min(_SWEEPS, 1 + _MOST_WORK // (len(graph.links) + count * graph.size))):
+        _recolour(graph, costs[graph.links], np.argsort(-degrees), colours, count, True)
+    plan = np.zeros(len(costs), np.bool_)
+    plan[graph.links[np.repeat(colours, degrees) == colours[graph.neighbours]]] = True
+    return plan
+
+
+@kernel
+def _recolour(graph: Graph, clashes: Floats, order: Ints, colours: Ints, count: int, may_clash: bool) -> None:
+    """Give each vertex the colour whose `clashes` cost the least. Colour `count` stands for none."""
+    prices = np.zeros(count + 1, np.float64)
+    for vertex in order:
+        for colour in range(count):
+            prices[colour] = 0
+        for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+            prices[colours[graph.neighbours[slot]]] += clashes[slot]
+        best = first = (colours[vertex] + 1) % count if may_clash else 0  # ties move on, across plateaus
+        for step in range(count):
+            if prices[(first + step) % count] < prices[best]:
+                best = (first + step) % count
+        colours[vertex] = best if may_clash or prices[best] == 0 else count
