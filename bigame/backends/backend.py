@@ -43,6 +43,7 @@ class Backend(ABC):
 
     name: str
     summary: str = ""
+    precision: float = 1e-10  # the relative difference in cost that it reliably tells apart
 
     @abstractmethod
     def solve(self, model: Model, run: Run, callbacks: Callbacks, start: Floats | None) -> Outcome:
@@ -55,7 +56,7 @@ def solve_mip(model: Model, run: Run, callbacks: Callbacks | None = None, start:
     `start` is a value for every variable; it is ignored unless feasible.
     """
     callbacks = callbacks or Callbacks()
-    backend: Backend = named("backends", run.settings.backend or DEFAULT, "back end")
+    backend = chosen_backend(run)
     if run.should_stop():
         return Outcome(False, None, -model.sign * math.inf)
     if start is not None and (model.violation(start) > 1e-9 or _is_rejected(model, callbacks, start)):
@@ -70,6 +71,11 @@ def solve_mip(model: Model, run: Run, callbacks: Callbacks | None = None, start:
         if model.sign * (outcome.bound - value) > _GROSS_VIOLATION * max(1, abs(value)):
             raise _false_claim(backend, "claimed a bound that its starting point beats")
     return Outcome(outcome.finished, None if point is None else model.rounded(point), outcome.bound)
+
+
+def chosen_backend(run: Run) -> Backend:
+    backend: Backend = named("backends", run.settings.backend or DEFAULT, "back end")
+    return backend
 
 
 def current_cutoff(model: Model, callbacks: Callbacks) -> float:

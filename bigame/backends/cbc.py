@@ -19,6 +19,7 @@ _MOST_STALLS = 5
 class Cbc(Backend):
     name = "cbc"
     summary = "CBC through python-mip: solves again after each round of lazy rows"
+    precision = 1e-5  # it has been seen to miss points that beat its cutoff by a ten-millionth
 
     def solve(self, model: Model, run: Run, callbacks: Callbacks, start: Floats | None) -> Outcome:
         with off_clock():

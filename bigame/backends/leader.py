@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from bigame.backends.backend import Callbacks, solve_mip
+from bigame.backends.backend import Callbacks, chosen_backend, solve_mip
 from bigame.backends.model import Model, Row
 from bigame.core.arrays import Floats, Ints, Mask, common_step
 from bigame.core.errors import CheckError
@@ -40,6 +40,7 @@ class Leader:
             self._limits.append((problem.game.costs, problem.capacity))
         model.add(*(self._knapsack(amounts, limit) for amounts, limit in self._limits))
         self.unit, self.ceiling = 1.0, math.inf
+        self._precision = max(chosen_backend(run).precision, 0 if self.priced else 1e-6)  # big-M rows blur the damage
         if self.priced:
             self.unit = _unit(costs, max(min(run.allowance, costs.sum()), costs.max(initial=0)))
             model.objective[self._columns] = _in_units(costs, self.unit)
@@ -131,7 +132,7 @@ class Leader:
         self.run.offer(self.plan(point))
 
     def _margin(self, value: float) -> float:
-        return _MARGIN + (1e-10 if self.priced else 1e-6) * abs(value)
+        return _MARGIN + self._precision * abs(value)
 
     def _cutoff(self) -> float:
         value = (self.run.allowance if self.priced else self.run.needed) / self.unit

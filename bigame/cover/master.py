@@ -91,7 +91,7 @@ class Master:
         if self._rival is not None and not self._rival_won:
             self._rival_won = self._rival.advance(_RIVAL_WORK / 2 ** min(self._rival.highest, 6))
         run = self.search.run
-        if self.most_rounds < math.inf or run.problem.budget is None:
+        if self.most_rounds < math.inf or run.problem.budget is None or run.should_stop():
             return
         if self.rounds >= self._next_probe or run.seconds_left < self._last_probe:
             self._next_probe = 3 * self.rounds

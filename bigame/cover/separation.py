@@ -24,9 +24,10 @@ def fractional_cuts(search: Search, point: Floats, depth: int) -> list[Cut]:
             break
         cuts += cuts_of(search, response)
         blurred[search.rng.choice(response.witness, min(1, len(response.witness)))] = 1  # the next one differs
-    if not cuts and search.vitality_from_oracle and search.vitalising.allows():
-        cuts = vitality_cuts(search, point)
-        search.vitalising.record(bool(cuts))
+    if search.vitality_from_oracle and search.vitalising.allows():
+        stronger = vitality_cuts(search, point)
+        search.vitalising.record(bool(stronger))
+        cuts += stronger
     return cuts
 
 

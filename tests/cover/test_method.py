@@ -15,7 +15,7 @@ from bigame.core.solve import execute
 from bigame.cover import Cover, master, method
 from bigame.methods.big_m import BigM
 from bigame.plugin import Cut, Response
-from bigame.testing import check_method, check_result, problems
+from bigame.testing import brute_force, check_method, check_result, problems
 from tests.cover.support import Bare, Listed, listed_games, random_game, solve_with
 
 fewer = settings(max_examples=settings().max_examples // 3)
@@ -149,3 +149,12 @@ def test_big_m_raises_its_ceiling_until_a_plan_leaves_nothing():
     result = bigame.solve(game, budget=4, method="big-m")
     assert result.status == "optimal"
     assert result.value is None
+
+
+@each_backend
+@fewer
+@given(listed_games(size=9), st.lists(st.integers(0, 8), min_size=9, max_size=9))
+def test_costs_that_differ_by_less_than_a_solvers_tolerance(backend, game, extras):
+    structures = [(each.weight, each.witness) for each in game.responses]
+    problem = Problem.pose(Listed(9, structures, 1e9 + np.array(extras)), target=structures[30][0])
+    assert solve_with(Bare(), problem, backend=backend).cost == brute_force(problem)
