@@ -6,9 +6,9 @@ import pytest
 from hypothesis import settings
 
 import bigame
-from bigame.plugin import InputError, Problem, Run
+from bigame.plugin import InputError, Network, Problem, Run
 from bigame.testing import check_method, solve_problem
-from bigame_mst import cuts, decomposition, formulations
+from bigame_mst import SpanningTreeGame, cuts, decomposition, formulations
 
 METHODS = [*cuts.METHODS, *formulations.METHODS, *decomposition.METHODS]
 NAMES = [method.name for method in METHODS]
@@ -134,3 +134,13 @@ def test_a_search_stopped_at_any_point_keeps_valid_bounds(method, monkeypatch):
         result = solve_problem(problem, method=method.name)
         low, high = (result.value, result.bound) if problem.target is None else (result.bound, result.cost)
         assert low - 1e-9 <= optimum <= (np.inf if high is None else high) + 1e-9
+
+
+@pytest.mark.parametrize("name", [name for name in FOR_BUDGETS if name != "tot"])
+def test_increases_that_dwarf_the_weights_lose_no_plan(name):
+    tails, heads = [0, 0, 0, 0, 1, 1, 2, 2, 3, 0, 1], [2, 4, 1, 3, 2, 4, 3, 4, 4, 2, 3]
+    weights, costs = [7, 17, 15, 18, 12, 16, 0, 4, 0, 4, 17], [6, 15, 10, 18, 17, 14, 1, 4, 9, 17, 17]
+    network = Network(range(5), np.array(tails), np.array(heads))
+    game = SpanningTreeGame(network, weight=weights, cost=costs, increase=1e9)
+    crews = np.array([1.0, 3, 2, 0, 0, 1, 1, 3, 3, 3, 0]), 4.0
+    assert solve_problem(Problem(game, budget=32, side_rows=(crews,)), method=name).value == 40

@@ -60,5 +60,5 @@ class BendersMaster(Master):
         return self.scale.damage(point[self.z]) if self.run.problem.target is None else self.run.needed
 
     def row(self, bound: Bound) -> Row:
-        columns, factors = np.append(self.x[bound.edges], self.z), np.append(-bound.slopes / self.scale.unit, 1)
-        return Row(columns, factors, upper=self.scale.scaled(bound.constant))
+        factors = np.append(-self.scale.in_units(bound.slopes), 1)
+        return Row(np.append(self.x[bound.edges], self.z), factors, upper=self.scale.scaled(bound.constant))

@@ -35,7 +35,7 @@ class _Search:
 
     def __init__(self, certificate: Certificate, run: Run) -> None:
         self.run, self.graph, self.pricing = run, certificate.graph.capped(), Pricing(certificate, run)
-        self.scale = Scale(self.graph, run.problem.game.weight_step)
+        self.scale = Scale(self.graph, run.problem)
         model = Model(maximise=True)
         self.x = model.variables(len(self.graph), lower=-np.inf)
         weight = simplified_dual(model, self.scale.graph, self.x)

@@ -9,6 +9,8 @@ from bigame_mst.decomposition.bounds import Bound
 from bigame_mst.preprocessing.fusion import records
 from bigame_mst.preprocessing.graph import Graph
 
+_LEAST_SHARE = 1e-5  # smaller coefficients are raised to this, which keeps a cut valid and a solver accurate
+
 
 class Marginals:
     """For a graph in which every hit is a removal. Bounds and cuts hold for the plans that do not split it."""
@@ -40,7 +42,8 @@ class Marginals:
         missing = missing[missing > 0]
         shares = np.minimum(bound.slopes[:count] / missing[:, None], 1)
         granted = int((np.triu(shares) @ hit[:count]).argmin())
-        return self.graph.cut(bound.edges[granted:], np.minimum(bound.slopes[granted:] / missing[granted], 1))
+        shares = bound.slopes[granted:] / missing[granted]
+        return self.graph.cut(bound.edges[granted:], np.clip(shares, _LEAST_SHARE * (shares > 0), 1))
 
     def counting_cut(self, bound: Bound, hit: Mask, needed: float) -> Cut | None:
         """If a plan falls short even with all but its weakest edges worth the most, spare one of those or hit more.

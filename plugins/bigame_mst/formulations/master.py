@@ -5,23 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from bigame.backends import Leader, Model, Row
-from bigame.plugin import Floats, Ints, Mask, Run
+from bigame.plugin import Floats, Ints, Mask, Problem, Run
 from bigame_mst.preprocessing.graph import Graph
 
 _SPREAD = 1e4  # the most units between the lightest and the heaviest weight
+_GRID = 128  # steps in a unit
 TOLERANCE = 1e-4  # in units: well above a solver's
 
 
 class Scale:
     """Shifts the weights so that none is negative, which moves all spanning trees alike, and chooses their unit."""
 
-    def __init__(self, graph: Graph, step: float) -> None:
-        least = graph.weights.min()
+    def __init__(self, graph: Graph, problem: Problem) -> None:
+        least, self._continuous = graph.weights.min(), problem.continuous
+        step = 0 if problem.continuous else problem.game.weight_step
         self.unit = max(step, float(graph.raised.max() - least) / _SPREAD) or 1.0
         self.offset = float(least) * (graph.vertex_count - 1) / self.unit
-        self.graph = replace(
-            graph, weights=(graph.weights - least) / self.unit, raised=(graph.raised - least) / self.unit
-        )
+        weights, raised = self.in_units(graph.weights - least), self.in_units(graph.raised - least)
+        self.graph = replace(graph, weights=weights, raised=raised)
+
+    def in_units(self, amounts: Floats) -> Floats:
+        """Round up to a grid. A model may overrate a plan, but tiny numbers beside large ones make solvers lose it."""
+        scaled = amounts / self.unit
+        return scaled if self._continuous else np.ceil(scaled * _GRID - 1e-7) / _GRID
 
     def scaled(self, damage: float) -> float:
         return damage / self.unit - self.offset
@@ -39,7 +45,7 @@ class Master:
     def __init__(self, graph: Graph, run: Run, given: Mask | None = None) -> None:
         problem = run.problem
         self.run = run
-        self.scale = Scale(graph, 0 if problem.continuous else problem.game.weight_step)
+        self.scale = Scale(graph, problem)
         self.model = Model(maximise=problem.budget is not None)
         candidates = graph.elements(graph.owners >= 0, len(problem.removable))
         self.leader = Leader(self.model, run, candidates if given is None else candidates | given)
