@@ -177,7 +177,8 @@ class _Running:
                 self._record(rows[future], future)
                 changed = True
             if changed and (now := time.monotonic()) >= due:
-                self.write()
+                with suppress(InputError):  # a spreadsheet may hold the file for now; the journal has the results
+                    self.write()
                 changed, due = False, now + 20 * (time.monotonic() - now)  # a long table is rewritten less often
             if progress is not None:
                 progress(self.so_far())

@@ -59,7 +59,7 @@ class DefenceSearch(Series):
                 break
             halfway = self.game.at_least((self.floor + goal) / 2)
             if not self._rule_out(halfway if halvings_left and self.floor < halfway < goal else goal):
-                return
+                break
         self._finish()
 
     def progress(self) -> Progress:
@@ -142,7 +142,7 @@ class DefenceSearch(Series):
         """Complete the searches that the greedy start cut short, and leave out what protects nothing."""
         self.unprotected = self._completed(self.unprotected)
         self.best = self._completed(self.best) if self.best.protected else self.unprotected
-        if self.closes(self.best.ceiling, self.unprotected.ceiling):
+        if self.closes(self.best.damage, self.unprotected.ceiling):
             self.best = self.unprotected
         worse = self.game.above(self.best.ceiling)
         for element in sorted(self.best.protected, key=lambda element: (-self._costs[element], element)):

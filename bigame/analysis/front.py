@@ -1,7 +1,7 @@
 """The search for the Pareto front of cost against damage."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ class FrontSearch(Series):
         assert problem.budget is not None
         self.budget = problem.budget
         self.steps = [Step(0.0, self.damage_of(Plan()), Plan())]  # cost and damage both rise
-        self._ceilings: dict[float, float] = {}  # within this budget, no plan does more damage
+        self._ceilings = [(math.inf, math.inf)]  # within this budget, no plan does more damage; both rise
         self._settled: set[tuple[float, Plan]] = set()  # searches that have been made: a budget and its seed
         self._latest = Search(self, problem)
 
@@ -61,7 +61,7 @@ class FrontSearch(Series):
         return [*(self._below(step.cost) for step in self.steps[1:]), self.budget]
 
     def ceiling(self, budget: float) -> float:
-        return min((bound for within, bound in self._ceilings.items() if within >= budget), default=math.inf)
+        return self._ceilings[bisect_left(self._ceilings, (budget, -math.inf))][1]
 
     def progress(self) -> CurveProgress:
         now, budget = self._latest.progress(), self._latest.problem.budget
@@ -75,7 +75,7 @@ class FrontSearch(Series):
         plan = self.search(search, seed, self.ceiling(budget))
         if not search.proven or not self.game.costs[list(plan)].all():  # else the next cheaper search trims it
             plan = self.trimmed(plan)
-        self._ceilings[budget] = min(search.ceiling, self.ceiling(budget))
+        self._lower_ceiling(budget, search.ceiling)
         gap = search.progress().gap
         finished = search.proven or (gap is not None and gap <= self.settings.gap)
         if finished or share == 1:
@@ -94,10 +94,13 @@ class FrontSearch(Series):
         plan, least_cost = self.cheapest(plan, share)
         self._add(plan)
         if least_cost and self.game.weight_step:
-            self._ceilings[self._below(least_cost)] = min(
-                damage - self.game.weight_step, self.ceiling(self._below(least_cost))
-            )
+            self._lower_ceiling(self._below(least_cost), damage - self.game.weight_step)
         return plan
+
+    def _lower_ceiling(self, budget: float, damage: float) -> None:
+        if damage < self.ceiling(budget):
+            kept = (each for each in self._ceilings if each[0] > budget or each[1] < damage)
+            self._ceilings = sorted([*kept, (budget, damage)])
 
     def _add_parts(self, plan: Plan) -> None:
         """Offer the plan without each one element, and ever smaller parts of it, the least useful leaving first."""

@@ -38,6 +38,8 @@ class Worker:
             process.stdin.flush()
             reply: Reply = json.loads(process.stdout.readline())
             return reply
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(1)  # for its own exit status
         status = _end(process)
         cause = f"signal {-status}" if status < 0 else f"exit status {status}"
         return {"error": f"Its process died ({cause}), perhaps out of memory. Try fewer --jobs or another method."}
@@ -68,8 +70,6 @@ def _start() -> "subprocess.Popen[bytes]":
 
 
 def _end(process: "subprocess.Popen[bytes]") -> int:
-    with suppress(subprocess.TimeoutExpired):
-        process.wait(0.1)  # one that is dying keeps its own exit status
     with suppress(OSError), process:
         process.kill()
     return process.wait()

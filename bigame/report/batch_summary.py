@@ -45,8 +45,16 @@ def brief_rows(batch: "Batch") -> list[dict[str, Any]]:
     for row in rows:
         if row.get("cost") is not None and row["value"] is None:
             row["value"] = outcome(None)
-    names = [name for name in _BRIEF if any(row.get(name) is not None for row in rows)]
-    return [{name: row.get(name) for name in names} for row in rows]
+    return _filled_columns(rows, _BRIEF)
+
+
+def plan_rows(batch: "Batch") -> list[dict[str, Any]]:
+    return _filled_columns(result_rows(batch), ("row", "cost", "plan", "protected", "error"))
+
+
+def _filled_columns(rows: list[dict[str, Any]], names: tuple[str, ...]) -> list[dict[str, Any]]:
+    filled = [name for name in names if any(row.get(name) is not None for row in rows)]
+    return [{name: row.get(name) for name in filled} for row in rows]
 
 
 def _rows(place: int, scenario: "Outcome") -> list[dict[str, Any]]:

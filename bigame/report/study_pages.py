@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from bigame.report import batch_summary, curve_summary, fortification_summary
 from bigame.report.page import chart_html, facts_html, paragraph, table_html
-from bigame.report.study_summary import Facts
+from bigame.report.study_summary import Facts, outcome
 from bigame.report.table import Rows
 from bigame.report.words import plural
 
@@ -27,7 +27,7 @@ def curve_sections(curve: "Curve") -> Sections:
     sections = [
         (f"Damage curve: {curve.game}", _overview(curve_summary.sentences(curve), [], curve_summary.facts(curve))),
         ("Curve", chart),
-        ("Points", table_html(curve.table())),
+        ("Points", table_html([row | {"value": outcome(row["value"])} for row in curve.table()])),
     ]
     if recurring := curve.recurring:
         sections.append(
@@ -60,7 +60,8 @@ def batch_sections(batch: "Batch") -> Sections:
     return [
         ("Batch of scenarios", "".join(map(paragraph, [batch_summary.headline(batch), *batch.notices]))),
         ("Damage", chart_html(lambda figure: draw_batch(figure, batch), "The damage in each scenario")),
-        ("Results", table_html(batch.table())),
+        ("Results", table_html(batch_summary.brief_rows(batch))),
+        ("Plans and errors", table_html(batch_summary.plan_rows(batch))),
     ]
 
 

@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 
 import bigame
 from benchmarks import analysis
+from bigame.core.errors import CheckError
+from bigame.methods.brute_force import BruteForce
+from bigame.plugin import Game, Response
 from tests.analysis.reference import KINDS, SLACK, Attacks, close, questions, stopping_after
 
 
@@ -77,6 +80,17 @@ def test_costs_far_larger_than_their_step():
     assert [point.value for point in curve.points] == [1, 2, 3, 4]
 
 
+def test_a_plateau_takes_few_searches():
+    class AnyRemovalHurts(Game):
+        def respond(self, removed):
+            return Response(1, []) if removed.any() else Response(0, range(12))
+
+    game = AnyRemovalHurts(range(12), costs=range(12, 0, -1), terms=[1])
+    curve = bigame.curve(game, budget=12, method="brute-force")
+    assert [(point.cost, point.value, point.status) for point in curve.points] == [(0, 0, "optimal"), (1, 1, "optimal")]
+    assert curve.counters["solves"] <= 5
+
+
 def test_no_time_leaves_the_first_point():
     curve = bigame.curve(parallel_edges([1, 1, 1]), budget=2, time_limit=0)
     assert (curve.status, curve.points[0].value) == ("stopped", 1)
@@ -88,10 +102,19 @@ def test_bad_budgets(budget, message):
         bigame.curve(parallel_edges([1, 1]), budget=budget)
 
 
-@pytest.mark.parametrize("case", range(2))
+@pytest.mark.parametrize("case", [0, 1, 4])
 def test_a_curve_beyond_brute_force_equals_separate_solves(case):
     _, game, budget, _ = list(analysis.curve_cases(0.3))[case]
     curve = bigame.curve(game, budget=budget)
     assert [(round(each.cost, 6), each.value) for each in curve.points] == analysis.separate_solves(game, budget, None)[
         0
     ]
+
+
+def test_a_false_claim_is_caught(monkeypatch):
+    def boast(_, problem, run):
+        return run.offer(problem.removable & [True, False, False], 99)
+
+    monkeypatch.setattr(BruteForce, "solve", boast)
+    with pytest.raises(CheckError, match="claimed damage 99"):
+        bigame.curve(parallel_edges([1, 1, 1]), budget=2, method="brute-force")
