@@ -121,7 +121,7 @@ def _meet_rows(
             work -= 8 + 2 * (rows.start[row + 1] - rows.start[row])
         newest, most, row = -1, -np.inf, unmet[seed % unmet[count]]
         for entry in range(rows.start[row], rows.start[row + 1]):
-            column = np.int64(rows.columns[entry])
+            column = int(rows.columns[entry])
             if not plan[column] and costs[column] <= allowance and costs[column] < np.inf:
                 gain = 0.0 if now - touched[column] < 3 + seed % 3 else gains[column] / (costs[column] + 1e-100)
                 if gain > most or (gain == most and touched[column] < touched[newest]):
