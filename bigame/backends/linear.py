@@ -44,7 +44,12 @@ class LinearProgram:
 
         self._run, self._offset = run, model.offset
         self._highs = highs = highspy.Highs()
-        options = {"output_flag": False, "presolve": "off", "solver": "simplex", "random_seed": run.settings.seed}
+        options: dict[str, str | int] = {
+            "output_flag": False,
+            "presolve": "off",
+            "solver": "simplex",
+            "random_seed": run.settings.seed,
+        }
         for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize if model.maximise else highspy.ObjSense.kMinimize)

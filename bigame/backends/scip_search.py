@@ -145,7 +145,7 @@ class ScipSearch:
             scip.setParams(_WITH_LAZY_ROWS)
         scip.setParams(_ALWAYS | {"randomization/randomseedshift": self.run.settings.seed % 2**30})
         if callbacks.lazy or callbacks.cuts:
-            priorities = {"sepapriority": 1, "enfopriority": _LAST, "chckpriority": _LAST}
+            priorities: dict[str, Any] = {"sepapriority": 1, "enfopriority": _LAST, "chckpriority": _LAST}
             scip.includeConshdlr(_Rows(self), "rows", "the caller's rows", sepafreq=1, needscons=False, **priorities)
         scip.includeEventhdlr(_Events(self), "news", "bounds, incumbents and limits")
 

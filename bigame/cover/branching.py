@@ -26,6 +26,7 @@ class Branching:
         self.highest = _MOST_DEPTH  # the least depth that the search has come back to: low when the end is in sight
         self._candidates = np.zeros_like(search.problem.removable)
         self._started = False
+        self._depth = 0
         self._group = 1.0  # how many siblings to try at once
 
     def advance(self, work: float) -> bool:

@@ -8,6 +8,7 @@ from bigame.cover.search import Search
 
 ZERO = 1e-6
 PER_ROUND = 4  # structures sought for one plan
+_MOST_FAILURES = 100  # in a row, after which a long witness counts as minimal
 _VIOLATED = 0.98  # a covering row is worth adding below this
 
 
@@ -23,11 +24,13 @@ def minimal(search: Search, response: Response) -> Response:
     removed = removable.copy()
     removed[waiting] = False
     stride = 1  # doubles on success, for witnesses far larger than they need be
-    while len(waiting) and not search.run.should_stop():
+    failures = 0
+    while len(waiting) and failures < _MOST_FAILURES and not search.run.should_stop():
         removed[waiting[:stride]] = True
         smaller = search.critical(removed)
         if stride == 1:
             search.shrinking.record(smaller is not None)
+            failures = failures + 1 if smaller is None else 0
         if smaller is None:
             removed[waiting[:stride]] = False
             waiting, stride = (waiting[1:], 1) if stride == 1 else (waiting, stride // 2)

@@ -11,6 +11,7 @@ import numpy as np
 from bigame.plugin import Cut, Floats, Mask, Network, NetworkGame, Response, off_clock
 
 _MOST_CUTS = 40
+_MOST_VISITS = 50_000  # to vertices, for one fractional point
 
 
 class LargestComponentGame(NetworkGame):
@@ -45,8 +46,10 @@ class LargestComponentGame(NetworkGame):
         lengths = np.where(self.protected, 0.0, point)
         covered = np.zeros(self.vertex_count, np.bool_)
         cuts: list[Cut] = []
+        trees = 2 + _MOST_VISITS // max(1, self.vertex_count)
         for root in np.argsort(-np.diff(self._adjacency[0]), kind="stable").tolist():
-            if not covered[root] and len(cuts) < _MOST_CUTS:
+            if not covered[root] and len(cuts) < _MOST_CUTS and trees:
+                trees -= 1
                 arguments = (*self._adjacency, self.weights, lengths, root, -needed, allowed, covered)
                 violated, edges, shares = _kernels().tree_cut(*arguments)
                 if violated:

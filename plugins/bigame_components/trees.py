@@ -5,7 +5,7 @@ import numpy as np
 from bigame.plugin import Floats, Ints, Mask, kernel
 
 _HOP = 1e-6  # added to each length, so that trees are shallow where the point is 0
-_MOST_VERTICES = 2000
+_MOST_VERTICES = 10_000
 
 
 @kernel
