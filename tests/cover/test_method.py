@@ -152,9 +152,9 @@ def test_big_m_raises_its_ceiling_until_a_plan_leaves_nothing():
 
 
 @each_backend
-@fewer
-@given(listed_games(size=9), st.lists(st.integers(0, 8), min_size=9, max_size=9))
-def test_costs_that_differ_by_less_than_a_solvers_tolerance(backend, game, extras):
-    structures = [(each.weight, each.witness) for each in game.responses]
-    problem = Problem.pose(Listed(9, structures, 1e9 + np.array(extras)), target=structures[30][0])
-    assert solve_with(Bare(), problem, backend=backend).cost == brute_force(problem)
+def test_costs_that_differ_by_less_than_a_solvers_tolerance(backend):
+    for seed in range(16):
+        random = np.random.default_rng(seed)
+        structures = [(0, random.choice(9, random.integers(2, 5), replace=False)) for _ in range(25)]
+        problem = Problem.pose(Listed(9, structures, np.pi * (1 + 1e-7 * random.integers(0, 9, 9))), target=1)
+        assert solve_with(Bare(), problem, backend=backend).cost == pytest.approx(brute_force(problem), rel=1e-9)
