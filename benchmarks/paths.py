@@ -53,7 +53,7 @@ def settings(data: Path | None, side: int) -> Iterator[Setting]:
 def draw(setting: Setting, seed: int, budget: int, total: bool) -> ShortestPathGame:
     """Draw a sink, and a source among the farther half; a grid has its own. Skip pairs that leave nothing to do."""
     network, random = setting.network(seed), np.random.default_rng(seed)
-    while True:
+    for _ in range(100):
         source, sink = "s", "t"
         if "s" not in network.labels:
             source, sink = (network.labels[each] for each in random.choice(len(network.labels), 2, replace=False))
@@ -67,6 +67,7 @@ def draw(setting: Setting, seed: int, budget: int, total: bool) -> ShortestPathG
             game.protected |= cut
         if game.damage(game.respond(~game.protected)) > game.undisturbed * (1 + 1e-9):
             return game
+    raise SystemExit(f"{setting.name} is too small for budget {budget}. Give a larger --side.")
 
 
 def checked(game: ShortestPathGame, budget: int, time_limit: float) -> bigame.Result:
@@ -83,7 +84,8 @@ def checked(game: ShortestPathGame, budget: int, time_limit: float) -> bigame.Re
 
 
 def against_highs(data: Path | None, side: int, cap: float, seed: int) -> str:
-    rows, ratios, proven = [], {}, np.zeros(2, np.int64)
+    rows, proven = [], np.zeros(2, np.int64)
+    ratios: dict[str, list[float]] = {"partial": [], "total": []}
     cases = product(settings(data, side), (False, True), BUDGETS)
     for number, (setting, total, budget) in enumerate(cases, start=100 * seed):
         game = draw(setting, number, budget, total)
@@ -116,7 +118,8 @@ def against_highs(data: Path | None, side: int, cap: float, seed: int) -> str:
 
 def large(side: int, seed: int) -> str:
     network, rows = generated(roads(seed, side)), []
-    cases = [("60 s", 60, False)] * 3 + [("30 to 90 s", "delay", False), ("total", 0, True)]
+    cases: list[tuple[str, float | str, bool]] = [("60 s", 60, False)] * 3
+    cases += [("30 to 90 s", "delay", False), ("total", 0, True)]
     for number, (name, delay, total) in enumerate(cases, start=100 * seed):
         game = draw(Setting(name, lambda _: network, delay), number, LARGE_BUDGET, total)
         result = checked(game, LARGE_BUDGET, LARGE_LIMIT)
