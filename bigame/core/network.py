@@ -240,4 +240,5 @@ def as_flags(cells: np.ndarray, column: str, place: Place) -> Mask:
 
 def mostly_numbers(cells: np.ndarray) -> bool:
     sample = [cell for cell in cells[:200].tolist() if cell is not None and not (isinstance(cell, str) and not cell)]
+    sample = [cell for cell in sample if str(cell).lower() not in ("nan", "na")]  # missing, so neither kind
     return 2 * sum(map(is_number, sample)) > len(sample)

@@ -237,3 +237,8 @@ def test_labels_are_numbered_in_order_even_if_hashes_collide(pairs, hasher):
         network = load(text.getvalue())
     assert network.labels == list(dict.fromkeys(end for pair in pairs for end in pair))
     assert [edge[:2] for edge in edges(network)] == pairs
+
+
+def test_a_missing_number_is_named_and_does_not_hide_the_header():
+    with pytest.raises(InputError, match=r"line 3.*'nan'"):
+        load("a,b,w\nx,y,1\ny,z,nan\n").numbers("edges", "w")
