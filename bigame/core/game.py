@@ -101,7 +101,7 @@ class Game(ABC):
         sizes = np.abs(np.asarray([] if terms is None else terms, dtype=np.float64))
         self.weight_step = 0.0 if terms is None else common_step(sizes)
         self.cost_step = common_step(self.costs)
-        self._typical_weight = float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
+        self._typical_weight = float(np.quantile(sizes[sizes > 0], 0.25)) if sizes.any() else 0.0
         self.features = {"total"} if np.all(self.costs == 1) else {"total", "costs"}  # see `Method.accepts`
         self.notices: list[str] = []
         self.columns: dict[str, str] = {}  # where each number came from, such as {"weight": "km"}
