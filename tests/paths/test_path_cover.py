@@ -58,6 +58,13 @@ def test_the_cut_found_is_the_cheapest(name, data):
         assert problem.cost(cut) == pytest.approx(cheapest, abs=1e-5 * game.costs.sum())
 
 
+def test_a_budget_for_everything_needs_no_search():
+    game = lattice("shortest-path", 1, 3, costs=False, fractional=False)
+    result = bigame.solve(game, budget=len(game.costs))
+    assert (result.status, result.value) == ("optimal", game.respond(~game.protected).weight)
+    assert "nodes" not in result.counters
+
+
 def test_a_stopped_search_has_a_plan_and_a_valid_bound():
     game = lattice("shortest-path", 1, "delay", costs=False, fractional=False, side=9)
     best, stopped = bigame.solve(game, budget=8), bigame.solve(game, budget=8, gap=0.2)

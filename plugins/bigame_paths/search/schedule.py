@@ -36,6 +36,9 @@ class Schedule:
             run.offer(cut)
         if problem.budget is None:
             self._dive(self._tree(diving=True))
+        elif problem.admits(problem.removable):  # hitting more never helps the follower
+            run.offer(problem.removable)
+            return True
         else:
             self._climb()
         proof, turn = self._tree(), float(_FIRST_TURN)
