@@ -24,6 +24,7 @@ _PARAMETERS = {
     "progressInterval": "0.1",
     "heuristics": "off",  # they run for many seconds without a callback
     "clqstr": "off",  # it crashes on a model without rows
+    "zeroHalfCuts": "off",  # they crash on rows with large whole coefficients
 }
 _ONE_AT_A_TIME = threading.Lock()  # CBC keeps its parameters in global variables
 
