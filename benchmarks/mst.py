@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import signal
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -26,8 +27,8 @@ class Timing:
 
 
 def run_peer(binary: Path, path: Path, limit: float) -> Timing:
-    """Run `mstisolver`, which prints `key value` lines and times in milliseconds."""
-    process = processes.run([binary, "-q", "-f", path], limit)
+    """Run `mstisolver`, which prints `key value` lines and times in milliseconds, and ends itself with SIGINT."""
+    process = processes.run([binary, "-q", "-f", path], limit, success=-signal.SIGINT)
     if not process.finished:
         return Timing(limit, limit, proven=False)
     said = dict(line.split(maxsplit=1) for line in process.output.splitlines() if " " in line.strip())

@@ -20,7 +20,9 @@ class Process:
     finished: bool  # False if it was killed at the timeout
 
 
-def run(command: Sequence[object], timeout: float, environment: Mapping[str, str] | None = None) -> Process:
+def run(
+    command: Sequence[object], timeout: float, environment: Mapping[str, str] | None = None, success: int = 0
+) -> Process:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         started, variables = time.perf_counter(), os.environ | dict(environment or {})
         process = subprocess.Popen([str(word) for word in command], stdout=output, stderr=errors, env=variables)
@@ -31,10 +33,10 @@ def run(command: Sequence[object], timeout: float, environment: Mapping[str, str
         timer.cancel()
         output.seek(0)
         errors.seek(0)
-        if process.returncode and seconds < timeout:
+        if process.returncode != success and seconds < timeout:
             raise RuntimeError(f"{command} failed: {errors.read()}")
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        return Process(output.read(), seconds, megabytes, not process.returncode)
+        return Process(output.read(), seconds, megabytes, process.returncode == success)
 
 
 def solve(
