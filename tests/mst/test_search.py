@@ -60,6 +60,17 @@ def test_search_agrees_with_enumeration_when_every_node_is_its_own_slice(case, t
     assert all(step.bound <= cheapest.cost + 1e-6 for step in cheapest.trace)
 
 
+@settings(max_examples=2 * settings().max_examples)
+@given(larger_games())
+def test_slopes_inherited_along_a_curve_lose_no_plan(case):
+    game, budget = case
+    curve = bigame.curve(game, budget=budget)
+    assert curve.status == "optimal"
+    reaches = [*(point.cost - 0.01 for point in curve.points[1:]), budget]
+    for point, reach in zip(curve.points, reaches, strict=True):
+        assert (math.inf if point.value is None else point.value) == pytest.approx(most_damage(game, reach))
+
+
 @pytest.fixture(scope="module")
 def hard():
     game = dense_game(5, 22)

@@ -22,11 +22,12 @@ def explore(
     report: Report,
     stop_flag: np.ndarray,
     effort: int,
+    decides: bool,
 ) -> int:
     """Search below `nodes[0]` for about `effort` edge insertions, and return how many nodes are still open.
 
     Each open node has removed the first `depth` elements of `removed`. The stack must have room for its largest
-    node's edges and vertices, twice over.
+    node's edges and vertices, twice over. Unless it `decides` edges, it only reduces and bounds `nodes[0]`.
     """
     top = len(nodes[:1]) - 1  # a literal 0 would make Numba compile each callee twice
     in_tree, doomed = np.empty(len(stack), np.bool_), np.empty(len(stack), np.bool_)
@@ -52,6 +53,9 @@ def explore(
 
         edges, passes = stack[start : start + node["edge_count"]], report[0]["passes"]
         bound, budget = tighten(nodes, top, edges, tree_weight, unrest, goal, removed, plan, report, stop_flag)
+        if not decides:
+            node["promise"] = bound
+            break
         effort -= (len(edges) + 20) * (report[0]["passes"] - passes + 4)
         gap = bound - goal[0]["needed"]
         if gap < 0:

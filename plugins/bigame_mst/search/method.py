@@ -15,9 +15,11 @@ class Search(Method):
 
     def prepare(self, problem: Problem) -> None:
         import_module("bigame_mst.search.threads")
+        import_module("bigame_mst.search.inheritance")
 
     def solve(self, problem: Problem, run: Run) -> bool:
         from bigame_mst.search.frontier import Frontier
+        from bigame_mst.search.inheritance import inherited_root
         from bigame_mst.search.root import rising_budgets, root_of
         from bigame_mst.search.threads import work_alone, work_on_threads
 
@@ -36,7 +38,7 @@ class Search(Method):
                 run.tighten(min(most, run.cost))
         if run.proven:
             return True
-        root = root_of(game, run)
+        root = inherited_root(game, run)
         if root is None:
             return True
         if run.should_stop():  # the search for a cut may not have ended

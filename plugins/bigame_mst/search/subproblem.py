@@ -50,7 +50,9 @@ class Outcome:
     passes: int
 
 
-def work_on(subproblem: Subproblem, goal: Goal, effort: int, stop_flag: np.ndarray | None = None) -> Outcome:
+def work_on(
+    subproblem: Subproblem, goal: Goal, effort: int, stop_flag: np.ndarray | None = None, decides: bool = True
+) -> Outcome:
     """Search for about `effort` edge insertions. Effort is counted, not timed, so one thread is reproducible."""
     edge_count, depth = len(subproblem.edges), len(subproblem.removed)
     largest = edge_count + int(subproblem.node["vertex_count"][0])
@@ -62,7 +64,7 @@ def work_on(subproblem: Subproblem, goal: Goal, effort: int, stop_flag: np.ndarr
     report = np.zeros(1, REPORT)
     report["size"] = -1
     stop_flag = np.zeros(1, np.int8) if stop_flag is None else stop_flag
-    open_count = explore(nodes, stack, removed, goal, plan, report, stop_flag, effort)
+    open_count = explore(nodes, stack, removed, goal, plan, report, stop_flag, effort, decides)
 
     children = []
     for index, (start, count, depth) in enumerate(nodes[["start", "edge_count", "depth"]][:open_count].tolist()):
