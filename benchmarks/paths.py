@@ -119,7 +119,7 @@ def against_highs(data: Path | None, side: int, cap: float, seed: int) -> str:
 def large(side: int, seed: int) -> str:
     network, rows = generated(roads(seed, side)), []
     cases: list[tuple[str, float | str, bool]] = [("60 s", 60, False)] * 3
-    cases += [("30 to 90 s", "delay", False), ("total", 0, True)]
+    cases += [("30 to 90 s", "delay", False)] * 3 + [("total", 0, True)]
     for number, (name, delay, total) in enumerate(cases, start=100 * seed):
         game = draw(Setting(name, lambda _: network, delay), number, LARGE_BUDGET, total)
         result = checked(game, LARGE_BUDGET, LARGE_LIMIT)

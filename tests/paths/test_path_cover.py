@@ -9,6 +9,7 @@ from bigame.plugin import Problem
 from bigame.testing import allowed_plans, check_method, problems
 from bigame_paths.search import schedule, tree
 from bigame_paths.search.cut import cheap_cut
+from bigame_paths.search.disjoint import disjoint_paths
 from tests.paths.instances import GAMES, lattice
 
 FEW = settings.default.max_examples // 4
@@ -56,6 +57,26 @@ def test_the_cut_found_is_the_cheapest(name, data):
     if cut is not None:
         assert game.respond(cut) is None
         assert problem.cost(cut) == pytest.approx(cheapest, abs=1e-5 * game.costs.sum())
+
+
+@pytest.mark.parametrize("name", GAMES)
+@settings(max_examples=3 * settings.default.max_examples)
+@given(data=st.data())
+def test_disjoint_paths_outlast_every_plan_unless_a_cut_is_affordable(name, data):
+    problem = data.draw(problems(name, accepts={"budget", "total", "costs", "protected"}))
+    game, plans = problem.game, list(allowed_plans(problem))
+    paths = disjoint_paths(game, problem, problem.capacity)
+    assert bool(paths) == all(damage < np.inf for _, damage in plans)
+    for path in paths:
+        assert [game.source, *game.arcs.heads[path]] == [*game.arcs.tails[path], game.sink]
+    assert not paths or all(any(not plan[game.arcs.owners[path]].any() for path in paths) for plan, _ in plans)
+
+
+def test_total_interdiction_has_a_finite_bound_before_any_branching():
+    game = lattice("shortest-path", 1, None, costs=False, fractional=False, side=9)
+    best, stopped = bigame.solve(game, budget=8), bigame.solve(game, budget=8, gap=0.999)
+    assert "nodes" not in stopped.counters
+    assert stopped.value < best.value <= stopped.bound
 
 
 def test_a_budget_for_everything_needs_no_search():

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from bigame.plugin import Mask, Problem
 from bigame_paths.game import ShortestPathGame
+from bigame_paths.search.pipes import pipes_of
 
 _UNITS = 2**24  # SciPy's flows are whole numbers
 
@@ -14,19 +15,14 @@ def cheap_cut(game: ShortestPathGame, problem: Problem, allowance: float) -> Mas
     """Return a minimum cut if it costs at most about `allowance`. Costs are rounded, so this proves nothing."""
     allowance = min(allowance, game.costs[problem.removable].sum()) or 1.0
     prices = np.where(problem.removable, np.floor(game.costs / allowance * _UNITS), np.inf)
-    arcs, count = game.arcs, game.vertex_count
-    tails, heads, owners = arcs.tails, arcs.heads, arcs.owners
-    source, capacities = arcs.source, prices[owners]
-    if game.removes == "vertices":  # vertex v becomes an arc from v to v + count
-        owners = np.arange(count)
-        tails, heads = np.append(owners, tails + count), np.append(owners + count, heads)
-        capacities, count = np.append(prices, np.full(len(arcs.heads), np.inf)), 2 * count
+    count, tails, heads, _, owners, capacities = pipes_of(game, prices)
+    source, sink = game.arcs.source, game.arcs.sink
 
     # One more vertex feeds the source, so that the flow ends as soon as the cut is too dear.
     ends = np.append(tails, count), np.append(heads, source)
     network = csr_array((np.append(capacities, _UNITS + 1), ends), shape=(count + 1, count + 1))
     network.data = network.data.clip(max=2 * _UNITS).astype(np.int32)
-    flow = maximum_flow(network, count, arcs.sink)
+    flow = maximum_flow(network, count, sink)
     if flow.flow_value > _UNITS:
         return None
     reached = np.zeros(count + 1, np.bool_)

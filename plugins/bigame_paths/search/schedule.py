@@ -8,6 +8,7 @@ import numpy as np
 from bigame.plugin import Ints, Run
 from bigame_paths.game import ShortestPathGame
 from bigame_paths.search.cut import cheap_cut
+from bigame_paths.search.disjoint import disjoint_paths
 from bigame_paths.search.sample import Sample
 from bigame_paths.search.tree import Tree
 
@@ -32,8 +33,13 @@ class Schedule:
 
     def solve(self) -> bool:
         game, run, problem = self._game, self._run, self._run.problem
-        if game.increases is None and (cut := cheap_cut(game, problem, run.allowance)) is not None:
-            run.offer(cut)
+        if game.increases is None:
+            if (cut := cheap_cut(game, problem, run.allowance)) is not None:
+                run.offer(cut)
+            if (longest := self._disjoint_bound()) < run.needed:
+                return True
+            if problem.budget is not None:
+                run.tighten(longest)
         if problem.budget is None:
             self._dive(self._tree(diving=True))
         elif problem.admits(problem.removable):  # hitting more never helps the follower
@@ -79,6 +85,15 @@ class Schedule:
             tree.step()
             dead_ends += len(tree.open) < waiting
         return run.plan is not before
+
+    def _disjoint_bound(self) -> float:
+        """The paths also seed the sample, which then holds every bottleneck that the allowance cannot close."""
+        run, lengths = self._run, self._game.arcs.lengths
+        if not 0 <= run.allowance < math.inf or run.should_stop():
+            return math.inf
+        if paths := disjoint_paths(self._game, run.problem, run.allowance, run.should_stop):
+            self._sample.add(np.concatenate(paths))
+        return max((math.fsum(lengths[path].tolist()) for path in paths), default=math.inf)
 
     def _climb(self) -> None:
         """Raise the length sought in strides while dives reach it, then bisect."""
