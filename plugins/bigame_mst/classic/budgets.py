@@ -12,7 +12,7 @@ from bigame.plugin import Floats, Ints, Mask, Run
 from bigame_mst.classic.forests import replacements
 from bigame_mst.preprocessing.certificate import Certificate
 from bigame_mst.preprocessing.graph import Graph
-from bigame_mst.preprocessing.splitting import offer_cheapest_split
+from bigame_mst.preprocessing.splitting import settle_splits
 
 _SLACK = 1 + 1e-12  # as the engine's, so that 0.1 + 0.2 fits 0.3; it has the last word on every plan
 _GROWTH = 1.25
@@ -93,5 +93,5 @@ def in_rounds(run: Run, search: Callable[[Round], bool]) -> bool:
 
 def without_splits(run: Run) -> Certificate:
     graph = Graph.of(run.problem)
-    offer_cheapest_split(graph, run)
+    settle_splits(graph, run)
     return Certificate.of(graph.copies(), run)

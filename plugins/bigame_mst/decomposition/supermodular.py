@@ -12,7 +12,7 @@ from bigame_mst.decomposition.marginals import Marginals
 from bigame_mst.preprocessing.certificate import resources
 from bigame_mst.preprocessing.fusion import fused
 from bigame_mst.preprocessing.graph import Graph
-from bigame_mst.preprocessing.splitting import offer_cheapest_split
+from bigame_mst.preprocessing.splitting import settle_splits
 
 _FIRST_PASSES = 40
 _SHRINKAGE = 0.8
@@ -26,7 +26,7 @@ class Supermodular(Method):
 
     def solve(self, problem: Problem, run: Run) -> bool:
         graph = Graph.of(problem)
-        offer_cheapest_split(graph, run)
+        settle_splits(graph, run)
         graph = graph.copies()
         while not run.should_stop():
             allowance, search = run.allowance, _Search(fused(graph, resources(run)), run)

@@ -11,7 +11,7 @@ from bigame_mst.formulations.master import Master
 from bigame_mst.preprocessing.blocking import Blocking, shortfalls
 from bigame_mst.preprocessing.certificate import Certificate
 from bigame_mst.preprocessing.graph import Graph
-from bigame_mst.preprocessing.splitting import offer_cheapest_split
+from bigame_mst.preprocessing.splitting import settle_splits
 
 BUDGET_ONLY = Method.accepts - {"target"}
 TARGET_ONLY = Method.accepts - {"budget"}
@@ -71,7 +71,7 @@ class Extended(Method):
 def settled_certificate(run: Run) -> Certificate:
     """Offer the cheapest plan that splits the network, which a model cannot value, and reduce the graph."""
     graph = Graph.of(run.problem)
-    offer_cheapest_split(graph, run)
+    settle_splits(graph, run)
     return Certificate.of(graph, run)
 
 

@@ -34,6 +34,14 @@ def offer_cheapest_split(graph: Graph, run: Run, besides: Mask | None = None) ->
     _offer_by_integer_program(fused(graph.copies(), resources(run)), run)
 
 
+def settle_splits(graph: Graph, run: Run) -> None:
+    """Offer the cheapest split. Every other plan leaves a spanning tree, so the heaviest one is a first bound."""
+    offer_cheapest_split(graph, run)
+    if run.problem.budget is not None and not run.should_stop():
+        weights = np.where(np.isfinite(graph.raised), graph.raised, graph.weights)
+        run.tighten(math.fsum(weights[graph.lightest(-weights)].tolist()))
+
+
 def _offer_by_integer_program(graph: Graph, run: Run) -> None:
     """For when each resource alone affords a cut. Vertices joined by edges that cannot be hit share their side."""
     with off_clock():
