@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bigame.plugin import Cut, Floats, Mask, Network, NetworkGame, Response, off_clock
+from bigame.plugin import Cut, Floats, Mask, Network, NetworkGame, Problem, Response, off_clock
 
 _MOST_CUTS = 40
 _MOST_VISITS = 50_000  # to vertices, for one fractional point
@@ -31,6 +31,7 @@ class LargestComponentGame(NetworkGame):
         order = np.argsort(ends, kind="stable")
         first = np.searchsorted(ends[order], np.arange(self.vertex_count + 1))
         self._adjacency = first, others[order], order % max(1, len(self.tails))
+        self._separable: tuple[tuple[float, bytes], Mask] | None = None  # for the last budget and protection
 
     def respond(self, removed: Mask) -> Response:
         return self._heaviest(removed, math.inf)
@@ -55,6 +56,20 @@ class LargestComponentGame(NetworkGame):
                 if violated:
                     cuts.append(Cut(edges[~self.protected[edges]], shares[~self.protected[edges]], 1.0))
         return cuts
+
+    def relevant(self, problem: Problem, needed: float) -> Mask:
+        """An edge whose ends no affordable plan separates changes no component."""
+        if problem.budget is None:
+            return super().relevant(problem, needed)
+        question, known = (problem.capacity, problem.removable.tobytes()), self._separable
+        if known is None or known[0] != question:
+            with off_clock():
+                from bigame_components.cuts import inseparable_classes
+
+            costs = np.where(problem.removable, self.costs, np.inf)
+            classes = inseparable_classes(self.vertex_count, self.tails, self.heads, costs, problem.capacity)
+            known = self._separable = question, classes[self.tails] != classes[self.heads]
+        return known[1]
 
     def _heaviest(self, removed: Mask, enough: float) -> Response:
         vertices, tree = _kernels().heaviest(*self._adjacency, self.weights, removed, enough)
