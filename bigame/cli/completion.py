@@ -8,6 +8,7 @@ from bigame.cli.console import examples
 
 @click.command(
     "completion",
+    short_help="Print the completion script for a shell.",
     epilog=examples(
         'eval "$(bigame completion bash)"',
         "bigame completion fish > ~/.config/fish/completions/bigame.fish",

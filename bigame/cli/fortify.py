@@ -12,6 +12,7 @@ from bigame.cli.request import Request
 
 @click.command(
     "fortify",
+    short_help="Choose what to protect from the worst attack.",
     cls=GameCommand,
     without=ONE_SOLVE_ONLY,
     params=[

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 
 @click.command(
-    "games", cls=SectionedCommand, params=pick("as_json"), epilog=examples("bigame games", "bigame games mst --json")
+    "games",
+    short_help="List the games and their methods.",
+    cls=SectionedCommand,
+    params=pick("as_json"),
+    epilog=examples("bigame games", "bigame games mst --json"),
 )
 @click.argument("game", required=False, shell_complete=names_of("games"))
 def command(game: str | None, as_json: bool | None) -> None:

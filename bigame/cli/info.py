@@ -17,6 +17,7 @@ class _ReadingCommand(SectionedCommand):
 
 @click.command(
     "info",
+    short_help="Show what is read from a file.",
     cls=_ReadingCommand,
     epilog=examples("bigame info links.csv", "bigame info export.csv --ends origin,destination --decimal comma --json"),
 )

@@ -10,6 +10,7 @@ from bigame.cli.request import Request
 
 @click.command(
     "solve",
+    short_help="Find the worst attack, or the cheapest that is enough.",
     cls=GameCommand,
     epilog=examples(
         "bigame solve mst links.csv --weight km --budget 3 --keep-connected --plot plan.png",

@@ -13,6 +13,7 @@ from bigame.core.errors import InputError
 
 @click.command(
     "verify",
+    short_help="Check a saved plan against its input.",
     cls=GameCommand,
     without=("budget", "target", "continuous", "save", "csv", "plot", "report", *(flag.name for flag in SEARCH)),
     epilog=examples(
