@@ -2,17 +2,20 @@
 
 import math
 import os
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from bigame.analysis.fortification import Fortification
 from bigame.core.arrays import RESOLUTION, Floats, Mask
 from bigame.core.errors import InputError
 from bigame.core.game import Game, Response
-from bigame.core.problem import Constraint, Problem
+from bigame.core.problem import Constraint, Problem, with_rounding
 from bigame.core.result import Result
 from bigame.report.words import aligned, element_name, number
+from bigame.store.claims import Claim, Verifiable, claims_of, limits_of
 from bigame.store.labels import LabelIndex
 from bigame.store.results import load
 
@@ -23,7 +26,8 @@ _SCOPE = "This checks the plan, not its optimality: it does not show that no bet
 class Verification:
     """True if the input is unchanged, the plan is allowed, and its cost and value are as stored.
 
-    The numbers are the recomputed ones. `cost` is None if there was no plan to check.
+    The numbers are the recomputed ones. `cost` is None if there was no plan to check. Of a curve they are
+    the last point's, and of a fortification those of the attack on the defence.
     """
 
     same_input: bool
@@ -55,59 +59,75 @@ class Verification:
         return head | vars(self) | {"faults": list(self.faults), "unchecked": list(self.unchecked)}
 
 
-def verify(game: Game, result: Result | str | os.PathLike[str]) -> Verification:
-    """Recompute the cost and value of a result, or of a saved one. This checks the plan, not its optimality."""
+def verify(game: Game, result: Verifiable | str | os.PathLike[str]) -> Verification:
+    """Recompute the plans of a result, a curve or a fortification, or of a saved one. This checks no optimality."""
     if not isinstance(game, Game):
         raise InputError(f"Expected a game, not {type(game).__name__}. Build one with bigame.game(name, data).")
     result = result_for(game.name, result)
-    about = result._described()
+    about, claims, limits = result._described(), claims_of(result), limits_of(result)
     same_input = game.fingerprint() == (about.fingerprint or (result.instance and result.instance.fingerprint()))
     faults = [] if same_input else ["The input has changed, or is read with other options, since it was solved."]
     unchecked = []
-    named = [Constraint(each.column, each.at_most) for each in result.resources if each.column is not None]
-    if len(named) < len(result.resources):
+    named = [Constraint(column, at_most) for column, at_most in limits if column is not None]
+    if len(named) < len(limits):
         unchecked.append("Side constraints that were given from Python are not in the input, and were not checked.")
-    problem = Problem.pose(game, result.budget, result.target, named, result.levels is not None)
+    if not claims:
+        unchecked.append("The result holds no plan, and its claim about the target was not checked.")
+    if isinstance(result, Fortification):
+        unchecked.append("The costs of protection were taken from the result, not from the input.")
+        if math.fsum(result.defence_costs) > with_rounding(result.defend):
+            faults.append(f"The defence costs more than the {number(result.defend)} allowed.")
+    target, continuous = (result.target, result.levels is not None) if isinstance(result, Result) else (None, False)
+    problem = Problem.pose(game, result.budget, target, named, continuous)
     baseline = _weight(game.respond(np.zeros(len(game.costs), np.bool_)))
     faults += _difference("The follower's optimum before the plan", baseline, result.baseline)
 
-    plan, missing = _stored_plan(game, result)
-    faults += missing
-    cost = value = None
-    if result.cost is None and not result.plan and result.status != "optimal":
-        unchecked.append("The result holds no plan, and its claim about the target was not checked.")
-    elif not missing:
-        response = problem.respond(plan)
-        cost, value = problem.cost(plan), _weight(response)
-        faults += _difference("The plan's cost", cost, result.cost)
-        faults += _difference("The follower's optimum after the plan", value, result.value)
-        faults += _broken_rules(problem, plan, response)
-        faults += _changed_resources(game, result, plan)
+    index, cost, value = LabelIndex(game.elements), None, None
+    for claim in claims:
+        cost, value, found = _recomputed(problem, index, result, claim)
+        faults += [f"{claim.title}: {fault}" if claim.title else fault for fault in found]
     return Verification(same_input, cost, value, baseline, tuple(faults), tuple(unchecked))
 
 
-def result_for(game_name: str, given: Result | str | os.PathLike[str]) -> Result:
-    """Load the result if it is a path, and refuse one of another game or command."""
+def result_for(game_name: str, given: Verifiable | str | os.PathLike[str]) -> Verifiable:
+    """Load the result if it is a path, and refuse a batch or the result of another game."""
     result = load(given) if isinstance(given, str | os.PathLike) else given
-    if not isinstance(result, Result):
-        raise InputError(f"Only a result of solve can be verified, and this is a {type(result).__name__}.")
+    if not isinstance(result, Verifiable):
+        raise InputError(f"A {type(result).__name__} cannot be verified. Name a result of solve, curve or fortify.")
     if game_name != result.game:
         raise InputError(f"The result is for the game {result.game!r}, not {game_name!r}. Name that game.")
     return result
 
 
-def _stored_plan(game: Game, result: Result) -> tuple[Mask | Floats, list[str]]:
-    index, noun = LabelIndex(game.elements), result._described().element
-    plan, missing = np.zeros(len(game.costs)), []
-    for label, level in zip(result.plan, result.levels or [1.0] * len(result.plan), strict=True):
-        found = index.find(label)
-        if found is None and noun == "edge" and isinstance(label, tuple):
-            found = index.find((*label[1::-1], *label[2:]))
-        if found is None:
-            missing.append(f"The plan's {noun} {element_name(label, noun)} is not in the input.")
-        else:
-            plan[found] = level
-    return (plan > 0 if result.levels is None else plan), missing
+def _recomputed(
+    problem: Problem, index: LabelIndex, result: Verifiable, claim: Claim
+) -> tuple[float | None, float | None, list[str]]:
+    """Return the plan's cost, its value and its faults."""
+    noun, labels = result._described().element, (*claim.plan, *claim.spares)
+    elements = [_find(index, label, noun) for label in labels]
+    if missing := [label for label, element in zip(labels, elements, strict=True) if element < 0]:
+        return None, None, [f"The plan's {noun} {element_name(label, noun)} is not in the input." for label in missing]
+    levels = np.zeros(len(problem.game.costs))
+    levels[elements[: len(claim.plan)]] = claim.levels or 1.0
+    plan = levels > 0 if claim.levels is None else levels
+    response = problem.respond(plan)
+    cost, value = problem.cost(plan), _weight(response)
+    faults = _difference("The plan's cost", cost, claim.cost) if claim.states_cost else []
+    faults += _difference("The follower's optimum after the plan", value, claim.value)
+    faults += _broken_rules(problem, plan, response)
+    if plan[elements[len(claim.plan) :]].any():
+        faults.append("The plan hits an element of the defence.")
+    if isinstance(result, Result):
+        faults += _changed_resources(problem.game, result, plan)
+    return cost, value, faults
+
+
+def _find(index: LabelIndex, label: Hashable, noun: str) -> int:
+    """Return the element, or -1. An edge may be named from either end."""
+    found = index.find(label)
+    if found is None and noun == "edge" and isinstance(label, tuple):
+        found = index.find((*label[1::-1], *label[2:]))
+    return -1 if found is None else found
 
 
 def _broken_rules(problem: Problem, plan: Mask | Floats, response: Response | None) -> list[str]:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -112,3 +113,31 @@ def test_a_damaged_file_is_refused(change, tmp_path):
     (tmp_path / "out.json").write_text(json.dumps(bigame.curve(game(), budget=1).to_dict() | change))
     with pytest.raises(bigame.InputError, match="damaged"):
         bigame.load("out.json")
+
+
+def verify_edited(command, edit, *flags):
+    run(command, *flags, "--save", "saved.json")
+    assert run("verify", "saved.json").startswith("Verified")
+    document = json.loads(Path("saved.json").read_text())
+    edit(document)
+    Path("saved.json").write_text(json.dumps(document))
+    return bigame.verify(game(), "saved.json").faults
+
+
+def test_verify_checks_every_point_of_a_curve():
+    (fault,) = verify_edited("curve", lambda saved: saved["points"][1].update(value=10), "--budget", 3)
+    assert fault.startswith("Point 2: The follower's optimum after the plan is 9")
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (lambda saved: saved.update(protected=saved["plan"][:1]), "hits an element of the defence"),
+        (lambda saved: saved.update(defence_costs=[2]), "costs more than the 1 allowed"),
+        (lambda saved: saved.update(unprotected_value=17), "Without the defence"),
+        (lambda saved: saved.update(protected=[["D", "E"]]), "is not in the input"),
+    ],
+)
+def test_verify_checks_a_defence_and_both_attacks(edit, words):
+    (fault,) = verify_edited("fortify", edit, "--budget", 2, "--defend", 1)
+    assert words in fault

@@ -1,0 +1,41 @@
+"""The plans that an answer holds, each with what the answer says of it."""
+
+from typing import NamedTuple, TypeAlias
+
+from bigame.analysis.curves import Curve
+from bigame.analysis.fortification import Fortification
+from bigame.analysis.study import Labels
+from bigame.core.result import Result
+
+Verifiable: TypeAlias = Result | Curve | Fortification
+
+
+class Claim(NamedTuple):
+    plan: Labels
+    cost: float | None
+    value: float | None
+    title: str = ""  # tells it from the answer's other plans
+    levels: tuple[float, ...] | None = None
+    spares: Labels = ()  # the defence that it was played against
+    states_cost: bool = True
+
+
+def claims_of(answer: Verifiable) -> list[Claim]:
+    """The answer's main plan comes last."""
+    if isinstance(answer, Curve):
+        return [Claim(each.plan, each.cost, each.value, f"Point {n}") for n, each in enumerate(answer.points, start=1)]
+    if isinstance(answer, Fortification):
+        return [
+            Claim(answer.unprotected_plan, None, answer.unprotected_value, "Without the defence", states_cost=False),
+            Claim(answer.plan, answer.cost, answer.value, "With the defence", spares=answer.protected),
+        ]
+    if answer.cost is None and not answer.plan and answer.status != "optimal":
+        return []
+    return [Claim(answer.plan, answer.cost, answer.value, levels=answer.levels)]
+
+
+def limits_of(answer: Verifiable) -> list[tuple[str | None, float]]:
+    """Each side constraint's column, if it has one, and its limit."""
+    return (
+        [(each.column, each.at_most) for each in answer.resources] if isinstance(answer, Result) else [*answer.limits]
+    )
