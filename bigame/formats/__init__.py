@@ -6,6 +6,7 @@ from typing import Any
 
 from bigame.core.errors import InputError, unknown_name
 from bigame.core.hooks import hookimpl
+from bigame.core.notices import Correction
 from bigame.core.options import Option
 from bigame.core.registry import named, registered
 from bigame.formats.catalogue import BUILT_IN, Format, detect
@@ -27,6 +28,7 @@ from bigame.graph.network import Network
 
 __all__ = [
     "READ_OPTIONS",
+    "Correction",
     "Format",
     "Lines",
     "Source",
@@ -60,9 +62,16 @@ READ_FLAGS = (
     Option("encoding", "The text's encoding, such as cp1250."),
     Option("sheet", "The workbook's sheet, by name or number."),
     Option("layer", "The layer of a GeoPackage."),
-    Option("snap", "Join the ends of lines that are this close: in metres if coordinates are degrees.", float),
+    Option("snap", "Join the end of a line to another line this close: in metres if coordinates are degrees.", float),
+    Option("split", "Split lines where they meet or cross, and join them there, except at bridges and tunnels.", bool),
     Option("crs", "The coordinate system, such as EPSG:4326, if the input does not say."),
     Option("layout", "Whether a table lists edges or is a square matrix of weights.", choices=("edges", "matrix")),
+    Option(
+        "patterns",
+        "The demands of a water model: each pattern's mean (the default), the peak period, or the base values.",
+        choices=("mean", "peak", "none"),
+    ),
+    Option("hours", "How long an outage lasts, for tanks to run dry (default: 24). With 0 they never do.", float),
 )
 READ_OPTIONS = tuple(flag.name for flag in READ_FLAGS)
 
@@ -82,8 +91,8 @@ def read(data: Any, **options: Any) -> Network:
         dict of columns; a list of edges; an array or a sparse matrix; GeoJSON; or a pandapower network.
     **options
         They settle what the input leaves open, and docs/formats.md describes each: `format`, `ends`, `vertices`, `key`,
-        `directed`, `where`, `header`, `skip`, `delimiter`, `decimal`, `encoding`, `sheet`, `layer`, `snap`, `crs` and
-        `layout`.
+        `directed`, `where`, `header`, `skip`, `delimiter`, `decimal`, `encoding`, `sheet`, `layer`, `snap`, `split`,
+        `crs`, `layout`, `patterns` and `hours`.
 
     Returns
     -------

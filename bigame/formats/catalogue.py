@@ -11,8 +11,8 @@ from bigame.formats.source import Source
 from bigame.formats.unread import refuse_unread
 from bigame.graph.network import Network
 
-TABLE_OPTIONS = ("ends", "directed", "layout", "header", "skip", "decimal", "snap", "crs")
-_LAYER_OPTIONS = ("ends", "directed", "snap", "crs")
+TABLE_OPTIONS = ("ends", "directed", "layout", "header", "skip", "decimal", "snap", "split", "crs")
+_LAYER_OPTIONS = ("ends", "directed", "snap", "split", "crs")
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,14 @@ BUILT_IN = (
     ),
     Format("parquet", "a Parquet table of edges", _layer, (".parquet", ".geoparquet"), is_parquet, _LAYER_OPTIONS),
     Format("gis", "a shapefile or GeoPackage", _layer, (".shp", ".gpkg"), is_layer, (*_LAYER_OPTIONS, "layer")),
-    Format("geojson", "GeoJSON lines", _layer, (".geojson", ".json"), is_geojson, _LAYER_OPTIONS),
+    Format(
+        "geojson",
+        "GeoJSON or Esri JSON lines",
+        _layer,
+        (".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson"),
+        is_geojson,
+        _LAYER_OPTIONS,
+    ),
     Format(
         "pandapower",
         "pandapower JSON",
@@ -198,6 +205,7 @@ BUILT_IN = (
         _reader("infrastructure.epanet"),
         (".inp",),
         _has_line(r"\[(JUNCTIONS|PIPES|RESERVOIRS)\]"),
+        ("patterns", "hours", "directed"),
     ),
     Format(
         "adjacency",

@@ -10,6 +10,7 @@ import numpy as np
 from bigame.core.errors import InputError
 from bigame.formats.geo.layers import from_features
 from bigame.formats.geo.systems import WGS84, system_name
+from bigame.formats.infrastructure.matpower import from_case, is_case
 from bigame.formats.infrastructure.pandapower import from_net
 from bigame.formats.limits import check_limit
 from bigame.formats.pairs import from_entries, from_matrix
@@ -19,7 +20,7 @@ from bigame.formats.tables.edge_table import Ends, from_table
 from bigame.graph.network import Network
 
 _COLUMNS = ("from", "to", "weight", "cost")
-_TABLE_OPTIONS = ("directed", "ends", "snap", "crs")
+_TABLE_OPTIONS = ("directed", "ends", "snap", "split", "crs")
 
 
 def reader_for(data: Any) -> tuple[str, Callable[..., Network], tuple[str, ...]]:
@@ -34,6 +35,8 @@ def reader_for(data: Any) -> tuple[str, Callable[..., Network], tuple[str, ...]]
         return "the graph", _from_rustworkx, ()
     if isinstance(data, Mapping) and all(hasattr(data.get(name), "columns") for name in ("bus", "line")):
         return "the pandapower network", from_net, ()
+    if is_case(data):
+        return "the case", from_case, ()
     if isinstance(data, Mapping) and isinstance(data.get("type"), str) and "features" in data:
         return "the features", _from_features, _TABLE_OPTIONS
     if hasattr(data, "tocoo"):

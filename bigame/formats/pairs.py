@@ -83,6 +83,9 @@ def with_direction(network: Network, directed: bool | None, presumed: bool | Non
 
 def redirected(network: Network, directed: bool | None) -> Network:
     """Overrule the direction that the input declares."""
+    if directed is not None and network.one_way is not None:
+        two_way, network = np.flatnonzero(~network.one_way), replace(network, one_way=None)
+        return both_ways(network, two_way) if directed else network
     if directed is None or directed == network.directed:
         return network
     if not directed:

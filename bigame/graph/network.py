@@ -71,6 +71,13 @@ class Network:
         Whatever was skipped, merged or inferred.
     decimals : mapping
         The decimal mark of the cells of "edges" and of "vertices".
+    one_way : array of bool, optional
+        In an undirected network, the edges that carry only from tail to head, such as the pumps among pipes.
+    shares : array of float, optional
+        Where lines were split, each edge's share of its row's line. A weight that adds up along a route, such as a
+        time, is the row's cell times this.
+    whole : Network, optional
+        The input with all its rows, if `where` left some out. It has the same vertices.
     """
 
     labels: Sequence[Hashable]
@@ -103,6 +110,9 @@ class Network:
     shapes: np.ndarray | None = None
     crs: str | None = None
     zones: Mask | None = None
+    one_way: Mask | None = None
+    shares: Floats | None = None
+    whole: "Network | None" = None
 
     def numbers(self, kind: Kind, column: str, default: float | None = None, infinite: bool = False) -> Floats:
         """Return a column as numbers.
@@ -287,6 +297,8 @@ class Network:
             lines=None if self.lines is None else self.lines[rows],
             links=None if self.links is None else self.links[rows],
             shapes=None if self.shapes is None else self.shapes[rows],
+            one_way=None if self.one_way is None else self.one_way[rows],
+            shares=None if self.shares is None else self.shares[rows],
         )
 
     def with_notices(self, *notices: str) -> "Network":

@@ -213,9 +213,12 @@ class NetworkGame(Game):
         """Every way in which an edge, an arc or a link can be travelled."""
         given, rows = self._given_network, self._played if self.joined else self._rows
         ends, edges = (given.tails[rows], given.heads[rows]), self._element_of[rows]
-        if not self.directed:
-            ends, edges, rows = (np.concatenate(ends), np.concatenate(ends[::-1])), np.tile(edges, 2), np.tile(rows, 2)
-        return Directions(*ends, self._row_weights[rows], edges, rows)
+        back = np.full(len(rows), not self.directed)
+        if self.directed and given.one_way is not None:
+            back = ~given.one_way[rows]
+        tails, heads = np.append(ends[0], ends[1][back]), np.append(ends[1], ends[0][back])
+        edges, rows = np.append(edges, edges[back]), np.append(rows, rows[back])
+        return Directions(tails, heads, self._row_weights[rows], edges, rows)
 
     @cached_property
     def passable(self) -> Mask:
@@ -370,6 +373,8 @@ class NetworkGame(Game):
         )
         if unlimited and (count := np.isinf(weights).sum()):
             notices.append(f"Edges without a limit, as their {column} is empty or inf: {count}.")
+        if network.shares is not None and column is not None and self.weighs == "edges" and not self.allows_unlimited:
+            weights = weights * network.shares  # a capacity holds for each piece, but a time is divided among them
         return weights
 
     def _make_elements(self, both_ways: bool, notices: list[str]) -> None:
@@ -384,6 +389,7 @@ class NetworkGame(Game):
 
         merging = network.directed and not self.follows_direction
         self.joined = not merging and (self.joins_links or (both_ways and network.directed))
+        mixed = self._follows_one_way_edges(network, notices)
         chosen = places = np.arange(len(rows))
         if merging:
             chosen = links.opposite_arcs(network, weights)
@@ -407,7 +413,18 @@ class NetworkGame(Game):
         self._element_of[rows] = np.searchsorted(kept, chosen)
         played = network if len(kept) == len(rows) else network.with_edges(kept)
         keys = None if merging or self.joins_links else played.keys  # the keys of the two directions could clash
-        self.network = replace(played, directed=network.directed and not merging, keys=keys, notices=tuple(notices))
+        self.joined |= mixed  # a two-way edge among one-way ones is one element with two arcs
+        directed = mixed or (network.directed and not merging)
+        self.network = replace(played, directed=directed, keys=keys, notices=tuple(notices))
+
+    def _follows_one_way_edges(self, network: Network, notices: list[str]) -> bool:
+        """Whether the network is undirected but for some edges, and the game can respect those."""
+        if network.one_way is None or not network.one_way.any():
+            return False
+        if self.follows_direction and (self.follows_links or self.joins_links):
+            return True
+        notices.append(f"One-way edges, which count in both directions in {self.name}: {network.one_way.sum()}.")
+        return False
 
     def _element_numbers(self, role: str, given: Numbers, notices: list[str], infinite: bool = False) -> Floats:
         numbers = read_numbers(self._given_network, self.removes, role, given, infinite=infinite)
@@ -467,8 +484,8 @@ class NetworkGame(Game):
     @cached_property
     def _other_labels(self) -> dict[Hashable, Hashable]:
         """A link answers to the label of each of its arcs, and an edge to its ends in either order."""
-        if self.directed and self.joined and not self.joins_links:
+        if self._given_network.directed and self.joined and not self.joins_links:
             arcs, elements = EdgeLabels(self._given_network), self._element_of
             return {arcs[row]: self.elements[elements[row]] for row in self._played.tolist()}
-        either_way = self.joins_links or not self.directed
+        either_way = self.joins_links or not self._given_network.directed or not self.directed
         return {(*label[1::-1], *label[2:]): label for label in self._labels["edges"]} if either_way else {}  # type: ignore[index]

@@ -19,7 +19,7 @@ from bigame.graph.network import Network
 _MOST_SNAPPED_PAIRS = 20_000_000
 
 
-def from_lines(table: Table, column: str, snap: float | None) -> Network:
+def from_lines(table: Table, column: str, snap: float | None, split: bool = False) -> Network:
     """Make each line an edge between its end points, which are labelled by their coordinates."""
     from bigame.formats.geo.contacts import contact_notices
 

@@ -43,6 +43,7 @@ def read(
     header: bool | None = None,
     snap: float | None = None,
     crs: str | None = None,
+    split: bool = False,
     **splitting: Any,
 ) -> Network:
     direction = declared_direction(source) if directed is None else directed
@@ -51,9 +52,9 @@ def read(
     grid = read_grid(source, **splitting)
     if layout == "matrix" or (layout is None and ends is None and is_matrix(grid)):
         return read_matrix(grid, directed)
-    if snap is not None or geometry_column(with_rows(grid, slice(-1, None)).columns):
+    if snap is not None or split or geometry_column(with_rows(grid, slice(-1, None)).columns):
         is_header = not geometry_column(with_rows(grid, slice(1)).columns) if header is None else header
-        return from_table(with_header(grid, is_header), ends, direction, snap, crs)
+        return from_table(with_header(grid, is_header), ends, direction, snap, crs, split)
     if len(grid.names) < 2:
         raise _one_column(grid)
     size = None
@@ -74,15 +75,23 @@ def read_layer(
 
 
 def from_table(
-    table: Table, ends: Ends = None, directed: bool | None = None, snap: float | None = None, crs: str | None = None
+    table: Table,
+    ends: Ends = None,
+    directed: bool | None = None,
+    snap: float | None = None,
+    crs: str | None = None,
+    split: bool = False,
 ) -> Network:
     if not len(table):
         raise InputError(f"{table.origin}: the table has no rows below its header. Add the edges.")
     table, drawn = replace(table, crs=system_name(crs or table.crs)), geometry_column(table.columns)
     if drawn and (ends in ("geometry", drawn) or (ends is None and not end_columns(table.names))):
-        return directed_as_said(from_lines(table, drawn, snap), directed, None)
-    if snap is not None:
-        raise InputError(f"{table.origin}: --snap joins the ends of lines. Give --ends geometry, or leave it out.")
+        return directed_as_said(from_lines(table, drawn, snap, split), directed, None)
+    if snap is not None or split:
+        flag = "--split" if split else "--snap"
+        raise InputError(
+            f"{table.origin}: {flag} joins lines by their geometry. Give --ends geometry, or leave it out."
+        )
     if ends is None and not end_columns(table.names) and coordinate_columns(table.names):
         return _complete(table)
     named, notices = _choose_ends(table, ends)
