@@ -26,6 +26,10 @@ class CutSearch:
         removable = game.arcs.of_owners(run.problem.removable)
         self.network = replace(game.arcs, owners=np.where(removable, game.arcs.owners, NOBODY))
         self._cuts: list[tuple[Floats, Floats]] = []  # the capacities and the costs of each cut's arcs
+        # An unmet demand is the total less the flow. Unless both are whole steps, that loses its last digits, and
+        # a claim that is a little low would have a plan refused that meets the target exactly.
+        scale = game.weight_scale
+        self._cancels = game.offset != 0 and not (scale.exact(game.offset) and scale.forgives_rounding(game.offset))
 
     @property
     def ceiling(self) -> float:
@@ -33,8 +37,10 @@ class CutSearch:
         game = self._game
         return (game.offset - self._run.needed + ROUNDING * abs(game.offset)) / game.rate
 
-    def damage(self, plan: Mask) -> float:
-        """Return a damage that the plan reaches, and its own if it is useful."""
+    def damage(self, plan: Mask) -> float | None:
+        """Return a damage that the plan reaches, and its own if it is useful; None if the oracle has to value it."""
+        if self._cancels:
+            return None
         return self._claim(self.network.maximum(self.network.left_by(plan)).value)
 
     def search(self) -> bool:
@@ -68,9 +74,9 @@ class CutSearch:
             last = price, flow.amounts[self._contract(capacities, flow, price)]
         return self.ceiling < 0 or run.proven
 
-    def _claim(self, flow: float) -> float:
-        """The damage of this flow, less what the subtraction may have added."""
-        return self._game.offset * (1 - ROUNDING) - self._game.rate * flow
+    def _claim(self, flow: float) -> float | None:
+        """The damage of this flow, or None if the oracle has to value it."""
+        return None if self._cancels else self._game.offset - self._game.rate * flow
 
     def _room(self) -> float:
         return float(self._limits.room(self._run.allowance)[0])
@@ -127,7 +133,7 @@ class CutSearch:
             order.remove(min((arc for arc in taken if owners[arc] in together), key=capacities.__getitem__))
         left = math.fsum(np.delete(capacities, taken).tolist())
         if left <= self.ceiling:
-            run.offer(plan, self._claim(left) if run.problem.budget is not None or not game.offset else None)
+            run.offer(plan, self._claim(left))
 
     def _pack(self, order: list[int], capacities: Floats, owners: Ints) -> list[int]:
         """Take the arcs in order as far as they fit. For a target, then put back the dearest that are not needed."""

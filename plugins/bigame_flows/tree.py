@@ -29,10 +29,12 @@ class Node:
 class FlowTree(Tree[Node]):
     """Each expansion dives: it removes one element after another, and leaves the nodes that spare them open.
 
-    `claim`, if given, returns a damage that a plan reaches, more quickly than the oracle.
+    `claim`, if given, returns a useful plan's damage more quickly than the oracle, or None if it cannot.
     """
 
-    def __init__(self, problem: Problem, relaxation: Relaxation, claim: Callable[[Mask], float] | None = None) -> None:
+    def __init__(
+        self, problem: Problem, relaxation: Relaxation, claim: Callable[[Mask], float | None] | None = None
+    ) -> None:
         self._problem, self._relaxation, self._claim = problem, relaxation, claim
         self._limits = Limits(problem)
         self._usage = np.ascontiguousarray(self._limits.usage[:, relaxation.elements])
