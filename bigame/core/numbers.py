@@ -222,9 +222,9 @@ class Scale:
         return steps + (self.from_steps(steps + 1) == value)
 
     def _literal_floor(self, value: float) -> int:
-        if float(f"{value:.15g}") == value:
-            return math.floor(_decimal(value) / self._step)
-        return self._floor(value, min(ROUNDING * abs(value), self.step / 1000))  # as long as 0.7 + 0.1: computed
+        """The whole steps in a user's number. One that is as long as 0.7 + 0.1 was computed, and may be off."""
+        slack = 0.0 if _looks_typed(value) else min(ROUNDING * abs(value), self.step / 1000)
+        return self._floor(value, slack)
 
     def _total_steps(self, terms: Floats) -> int:
         small = np.abs(terms) < _SAFE_STEPS * self.step
@@ -262,6 +262,13 @@ def common_step(numbers: Floats) -> float:
 def _decimal(number: float) -> Fraction:
     """The shortest decimal that reads as this float."""
     return Fraction(repr(float(number)))
+
+
+def _looks_typed(number: float) -> bool:
+    """Whether a number has 15 digits at most, or is whole units or cents that fit in 53 bits."""
+    decimal = _decimal(number)
+    wholes = (decimal, 100 * decimal)
+    return float(f"{number:.15g}") == number or any(each.denominator == 1 and abs(each) <= 2**53 for each in wholes)
 
 
 def _common_step(sizes: Floats) -> tuple[Fraction, Mask]:

@@ -76,10 +76,12 @@ class Sums:
     def widened(self, limit: float, share: float = 1.0) -> Number:
         """A user's upper limit, plus a share of what may be forgiven beyond it: nothing, for short decimals."""
         typed = as_typed(limit)
-        if not math.isfinite(limit) or (self.exact(typed) and _is_short(limit)):
+        if not math.isfinite(limit):
             return typed
         if self.exact(typed) and float(self.read(limit)) == limit:
             return self.read(limit)
+        if self.exact(typed) and (_is_short(limit) or _is_money(Fraction(typed))):
+            return typed
         forgiven = min(_ROUNDING * abs(limit), float(self.step) / 500) if self.exact(typed) else self.noise(typed)
         return typed + Fraction(share * forgiven)
 
@@ -96,6 +98,12 @@ def at_most(plans: Mask, amounts: Floats, limit: Number) -> Mask:
     close = np.isclose(rough, float(limit), rtol=1e-9, atol=0)
     fits[close] = [total(amounts[plan]) <= limit for plan in plans[close]]
     return fits
+
+
+def _is_money(number: Fraction) -> bool:
+    """Whether it is a count of units or of cents that a float holds."""
+    count = number if number.denominator == 1 else 100 * number
+    return count.denominator == 1 and abs(count) <= 2 * _MOST_STEPS
 
 
 def _is_short(number: float) -> bool:
