@@ -17,7 +17,9 @@ def impact_text(record: GameRecord) -> str:
     if not (sentence := _sentence(record)):
         return ""
     rows, more = _rows(record, _MOST_IN_SUMMARY), len(record.impacts or ()) - _MOST_IN_SUMMARY
-    return "\n".join(filter(None, [printable(sentence), text_table(rows), f"  {_left_out(more)}" * (more > 0)]))
+    return "\n".join(
+        filter(None, [*map(printable, sentence.splitlines()), text_table(rows), f"  {_left_out(more)}" * (more > 0)])
+    )
 
 
 def impact_html(record: GameRecord, most: int = _MOST_IN_SUMMARY) -> str:
@@ -46,7 +48,18 @@ def _sentence(record: GameRecord) -> str:
         return f"{start}: none."
     lost = [each for each in hurt if each.after is None]
     cut_off = "all" if len(lost) == len(hurt) else _tally(lost) if lost else "none"
-    return f"{start}: {_tally(hurt)}. Cut off: {cut_off}."
+    sentence = f"{start}: {_tally(hurt)}. Cut off: {cut_off}."
+    if short := [each for each in hurt if _goes_short(each)]:
+        sentence += (
+            f"\nStill connected, but with demand shed: {len(short)}. Where they share a shortage, this split is one "
+            "of several."
+        )
+    return sentence
+
+
+def _goes_short(impact: Impact) -> bool:
+    """Whether it gets less of something, unlike a trip, which takes longer."""
+    return impact.before is not None and impact.after is not None and impact.after < impact.before and impact.harm > 0
 
 
 def _rows(record: GameRecord, most: int) -> list[dict[str, Any]]:

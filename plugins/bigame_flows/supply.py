@@ -38,7 +38,8 @@ class SupplyGame(FlowGame):
     Parameters
     ----------
     network : Network
-        What `bigame.read` returned. An undirected edge carries its capacity in either direction.
+        What `bigame.read` returned. An undirected edge carries its capacity in either direction. A DC line keeps to
+        its `dc_min` and `dc_max`, and the arms of a three-winding transformer are one element.
     demand, supply : str or array_like, optional
         What each vertex asks for, and the most that it can send. A negative demand is a supply. The defaults are the
         input's own, as in an EPANET or MATPOWER file.
@@ -68,6 +69,7 @@ class SupplyGame(FlowGame):
     name = "supply"
     summary = "remove links so that the most demand goes unmet, or shipping costs the most"
     objective = "the cost of shipping and unmet demand"
+    joins_stars = True
     impact_words = ("customers", "supply")
     options = (
         *DEMAND_FLAGS,
@@ -88,9 +90,11 @@ class SupplyGame(FlowGame):
         super().__init__(network, weight=0 if weight is None else weight, **rules)
         self.supplies, self.demands = supplies_and_demands(network, supply, demand)
         capacity = network.capacity_column if capacity is None else capacity
-        self.capacities = self.direction_numbers(np.inf if capacity is None else capacity, "capacity", unlimited=True)
+        capacities = self.direction_numbers(np.inf if capacity is None else capacity, "capacity", unlimited=True)
+        self.capacities = self._within_dc_limits(network, capacities)
         self.penalties = self.vertex_numbers(penalty, "penalty")
         self._customers = np.flatnonzero(self.demands)
+        self._unmet_when_intact = 0.0  # known once the oracle has answered the empty plan
         self._build_arcs()
         demand = network.demand_column if demand is None else demand
         for role, given in (("demand", demand), ("capacity", capacity), ("penalty", penalty)):
@@ -121,7 +125,17 @@ class SupplyGame(FlowGame):
         amounts = self._deliver(removed)
         steps, scale = math.fsum((amounts * self.prices).tolist()), self.weight_scale
         value = scale.from_steps(steps) if scale.step else steps * self.unit
+        if not removed.any():
+            self._unmet_when_intact = self._amounts.from_steps(math.fsum(amounts[self.arcs.heads == SINK].tolist()))
         return Response(value, np.flatnonzero(self.loads(amounts, self.arcs.owners)))
+
+    def baseline_notices(self, baseline: float) -> Iterable[str]:
+        if self._unmet_when_intact:
+            yield (
+                f"The intact network already leaves {self._unmet_when_intact:.6g} of its demand of "
+                f"{self.demands.sum():.6g} unmet, and every value includes that. If it should meet all demand, check "
+                "the supplies, the capacities and the directions."
+            )
 
     def impacts(self, removed: Mask) -> Iterable[Impact]:
         after = self._deliver(removed)
@@ -129,11 +143,12 @@ class SupplyGame(FlowGame):
         # Starting from the flow that is left, no customer is made worse off by a mere tie.
         before = self._deliver(np.zeros_like(removed), np.where(unmet, self.arcs.capacities - after, after))
         lists = (each[unmet].tolist() for each in (self.arcs.capacities, before, after))
-        for vertex, whole, short, shorter in zip(self._customers.tolist(), *lists, strict=True):
+        is_fed = self._fed(removed).tolist()
+        for vertex, fed, whole, short, shorter in zip(self._customers.tolist(), is_fed, *lists, strict=True):
             if shorter - short > ROUNDING * whole:
                 had, has, lost = map(self._amounts.from_steps, (whole - short, whole - shorter, shorter - short))
-                harm = lost * self.penalties[vertex]
-                yield Impact(self.network.labels[vertex], self.demands[vertex], had, has or None, harm, (vertex,))
+                harm, after_plan = lost * self.penalties[vertex], has if fed else None
+                yield Impact(self.network.labels[vertex], self.demands[vertex], had, after_plan, harm, (vertex,))
 
     def details(self) -> Mapping[str, Floats]:
         capacities = self.capacities[np.unique(self.directions.edges, return_index=True)[1]]
@@ -147,30 +162,60 @@ class SupplyGame(FlowGame):
         yield from super().contents()
         yield from (self.supplies, self.demands, self.capacities, self.penalties)
 
-    def _build_arcs(self) -> None:
-        """Set `arcs`, their `prices`, and the `unit` of damage in which amounts times prices count."""
-        ways, customers, count = self.directions, self._customers, self.vertex_count
-        penalties, suppliers = self.penalties[customers], np.flatnonzero(self.supplies)
-        way = np.flatnonzero((ways.weights < penalties.max(initial=0)) & (self.capacities > 0))
+    def _within_dc_limits(self, network: Network, capacities: Floats) -> Floats:
+        """A DC line carries from `dc_min` to `dc_max`, counted from its tail to its head."""
+        if not {"dc_min", "dc_max"} <= network.edge_columns.keys():
+            return capacities
+        rows = self.directions.rows
+        if network.links is not None:  # --directed added a reversed row for each two-way one
+            _, first, link = np.unique(network.links, return_index=True, return_inverse=True)
+            rows = first[link[rows]]
+        least, most = (network.numbers("edges", name, np.nan, infinite=True)[rows] for name in ("dc_min", "dc_max"))
+        limits = np.where(self.directions.tails == network.tails[rows], most, -least)
+        return np.fmin(capacities, np.maximum(limits, 0))
+
+    def _flow_network(self, usable: Mask) -> tuple[FlowNetwork, Floats, Mask]:
+        """Return the arcs of these `directions` and of all supplies and demands, their prices, and their `along`."""
+        ways, customers, suppliers = self.directions, self._customers, np.flatnonzero(self.supplies)
         # Nothing passes through a zone, so it receives at a second vertex.
-        zones, sends = np.flatnonzero(~self.passable), np.arange(count) + 2
-        receives = sends.copy()
-        receives[zones] = count + 2 + np.arange(len(zones))
-        blocks = (
-            (sends[ways.tails[way]], receives[ways.heads[way]], self.capacities[way], ways.weights[way]),
-            (SOURCE, sends[suppliers], self.supplies[suppliers], 0.0),
-            (sends[zones], receives[zones], np.inf, 0.0),
-            (receives[customers], SINK, self.demands[customers], penalties),
+        zones, sends = np.flatnonzero(~self.passable), np.arange(self.vertex_count) + 2
+        receives, size = sends.copy(), self.vertex_count + 2 + len(zones)
+        receives[zones] = np.arange(size - len(zones), size)
+        # All that enters a star passes one arc, from its inlet to its outlet. The star owns that arc and no other.
+        is_star = np.bincount(ways.edges, minlength=len(self.costs)) > 2
+        stars, is_arm = np.flatnonzero(is_star), is_star[ways.edges]
+        inlets = size + 2 * (np.cumsum(is_star) - 1)  # of each element that is a star
+        outlets, points = inlets + 1, self.heads
+        tails = np.where(is_arm & (ways.tails == points[ways.edges]), outlets[ways.edges], sends[ways.tails])
+        heads = np.where(is_arm & (ways.heads == points[ways.edges]), inlets[ways.edges], receives[ways.heads])
+        owners = np.where(is_arm, NOBODY, ways.edges)
+
+        blocks = (  # tails, heads, capacities, prices and owners
+            (tails[usable], heads[usable], self.capacities[usable], ways.weights[usable], owners[usable]),
+            (inlets[stars], outlets[stars], np.inf, 0.0, stars),
+            (sends[points[stars]], inlets[stars], np.inf, 0.0, NOBODY),
+            (outlets[stars], receives[points[stars]], np.inf, 0.0, NOBODY),
+            (SOURCE, sends[suppliers], self.supplies[suppliers], 0.0, NOBODY),
+            (sends[zones], receives[zones], np.inf, 0.0, NOBODY),
+            (receives[customers], SINK, self.demands[customers], self.penalties[customers], NOBODY),
         )
         columns = zip(*(np.broadcast_arrays(*block) for block in blocks), strict=True)
-        tails, heads, limits, prices = (np.concatenate(column) for column in columns)
+        tails, heads, limits, prices, owners = (np.concatenate(column) for column in columns)
+        along = np.zeros(len(tails), np.bool_)
+        along[: usable.sum()] = (ways.tails < ways.heads)[usable]
+        return FlowNetwork(size + 2 * len(stars), tails, heads, limits, owners), prices, along
+
+    def _build_arcs(self) -> None:
+        """Set `arcs`, their `prices`, and the `unit` of damage in which amounts times prices count."""
+        penalties = self.penalties[self._customers]
+        worth_using = (self.directions.weights < penalties.max(initial=0)) & (self.capacities > 0)
+        arcs, prices, along = self._flow_network(worth_using)
+        heads, limits = arcs.heads, arcs.capacities
         limits[(limits > self.demands.sum() * (1 + ROUNDING))] = np.inf  # a sentinel that cannot bind
 
         self._amounts, price_scale = Scale(limits), Scale(prices)
-        others = len(tails) - len(way)
-        owners, along = np.append(ways.edges[way], np.full(others, NOBODY)), (ways.tails < ways.heads)[way]
-        arcs = FlowNetwork(count + 2 + len(zones), tails, heads, self._amounts.in_steps(limits), owners)
-        self._set_arcs(arcs, np.append(along, np.zeros(others, np.bool_)))
+        arcs = replace(arcs, capacities=self._amounts.in_steps(limits))
+        self._set_arcs(arcs, along)
         self.prices = price_scale.in_steps(prices)
         self.unit = (price_scale.step or 1) * (self._amounts.step or 1)
         self.weight_scale = Scale.of_products(prices, limits)
@@ -199,6 +244,12 @@ class SupplyGame(FlowGame):
         if not self._amounts.step:  # a penalty would magnify the crumbs that rounding leaves
             amounts[unmet & (amounts <= ROUNDING * capacities)] = 0
         return amounts
+
+    def _fed(self, removed: Mask) -> Mask:
+        """Return for each customer whether a route from a supplier is left, whatever it costs."""
+        arcs = self._flow_network(self.capacities > 0)[0]
+        distances = arcs.distances(np.where(arcs.of_owners(removed), np.inf, 1.0), SOURCE)[0]
+        return np.isfinite(distances[arcs.tails[arcs.heads == SINK]])
 
     def _warn(self) -> None:
         if not len(self._customers):

@@ -17,14 +17,17 @@ _DIGITS = 11  # of the total load that a value keeps; the rest is the solver's n
 
 
 class Grid(NamedTuple):
-    """Branches with their ends, reactances (1 / susceptance) and ratings, and buses with their supplies and loads."""
+    """The branches and the buses. An element of the game owns one branch, or all the arms of a star."""
 
     tails: Ints
     heads: Ints
-    reactances: Floats
-    ratings: Floats
+    reactances: Floats  # 1 / susceptance
+    ratings: Floats  # the most that a branch carries from tail to head
     supplies: Floats
     loads: Floats
+    back_ratings: Floats  # the most from head to tail, which differs only on a DC line
+    is_dc: Mask  # the branches that tie no angles
+    owners: Ints  # the element of each branch
 
     @property
     def total_load(self) -> float:
@@ -35,6 +38,22 @@ class Grid(NamedTuple):
     def unit(self) -> float:
         """A power of two in which the loads suit a solver's absolute tolerances."""
         return 2.0 ** round(math.log2(self.total_load / _LOAD_IN_UNITS)) if self.loads.any() else 1.0
+
+    def by_element(self, flows: Floats) -> Floats:
+        """Return the largest flow, in either direction, on each element's branches."""
+        largest = np.zeros(self.owners.max(initial=-1) + 1)
+        np.maximum.at(largest, self.owners, np.abs(flows))
+        return largest
+
+    def fed(self, removed: Mask) -> Mask:
+        """Return the buses that a generator still reaches when these elements are open."""
+        from scipy.sparse import csgraph, csr_array
+
+        closed, count = ~removed[self.owners], len(self.loads)
+        ahead, back = (closed & (~self.is_dc | (limits > 0)) for limits in (self.ratings, self.back_ratings))
+        ends = np.append(self.tails[ahead], self.heads[back]), np.append(self.heads[ahead], self.tails[back])
+        arcs = csr_array((np.ones(len(ends[0])), np.array(ends, np.int32)), shape=(count, count))
+        return np.isfinite(csgraph.dijkstra(arcs, indices=np.flatnonzero(self.supplies), min_only=True))
 
     def rounded(self, power: Floats) -> Floats:
         """Drop the digits that are noise, so that equal amounts mostly compare equal."""
@@ -53,7 +72,7 @@ class DispatchProgram:
     """The linear program of one grid. One thread at a time may use it.
 
     Its columns are the flows, then each bus's generation, shed and angle. Its rows are Kirchhoff's voltage law for
-    each branch, then the balance of each bus.
+    each branch, which is left free for a DC line and an open branch, then the balance of each bus.
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -63,13 +82,15 @@ class DispatchProgram:
 
         branches, buses = len(grid.tails), len(grid.loads)
         self._grid, self._unit = grid, grid.unit
-        self._ratings, self._opened = grid.ratings / self._unit, np.zeros(branches, np.bool_)
+        self._least, self._most = -grid.back_ratings / self._unit, grid.ratings / self._unit
+        self._mismatches = np.where(grid.is_dc, np.inf, 0.0)
+        self._opened = np.zeros(branches, np.bool_)
         loads, ends, one = grid.loads / self._unit, incidence(grid), sparse.eye_array(buses)
         laws = sparse.diags_array(grid.reactances)
         matrix = sparse.block_array([[laws, None, None, -ends], [-ends.T, one, one, None]], format="csr")
-        lower = np.concatenate([-self._ratings, np.zeros(2 * buses), np.full(buses, -np.inf)])
-        upper = np.concatenate([self._ratings, grid.supplies / self._unit, loads, np.full(buses, np.inf)])
-        sides = np.append(np.zeros(branches), loads)
+        lower = np.concatenate([self._least, np.zeros(2 * buses), np.full(buses, -np.inf)])
+        upper = np.concatenate([self._most, grid.supplies / self._unit, loads, np.full(buses, np.inf)])
+        sides = np.append(-self._mismatches, loads), np.append(self._mismatches, loads)
         self._shed = np.arange(branches + buses, branches + 2 * buses, dtype=np.int32)
 
         self._highs = highs = highspy.Highs()
@@ -85,7 +106,7 @@ class DispatchProgram:
             highs.setOptionValue(name, value)
         highs.addVars(len(lower), lower, upper)
         highs.changeColsCost(buses, self._shed, np.ones(buses))
-        highs.addRows(len(sides), sides, sides, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+        highs.addRows(branches + buses, *sides, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
         self._optimise()
         self._intact = highs.getBasis()
 
@@ -96,9 +117,12 @@ class DispatchProgram:
         """
         highs, grid = self._highs, self._grid
         for branch in np.flatnonzero(opened != self._opened).tolist():
-            rating, mismatch = (0.0, np.inf) if opened[branch] else (self._ratings[branch], 0.0)
-            highs.changeColBounds(branch, -rating, rating)
-            highs.changeRowBounds(branch, -mismatch, mismatch)
+            if opened[branch]:
+                highs.changeColBounds(branch, 0.0, 0.0)
+                highs.changeRowBounds(branch, -np.inf, np.inf)
+            else:
+                highs.changeColBounds(branch, self._least[branch], self._most[branch])
+                highs.changeRowBounds(branch, -self._mismatches[branch], self._mismatches[branch])
         self._opened = opened.copy()
         highs.clearSolver()
         highs.setBasis(self._intact)

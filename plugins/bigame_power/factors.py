@@ -1,12 +1,17 @@
-"""Distribution factors of the intact grid, and a dispatch that loads its branches lightly."""
+"""Distribution factors of the intact grid, and a dispatch that loads its branches lightly.
+
+A *steered* branch is left out of the power flow, and the dispatch sets its flow. These are the DC lines, and the
+branches that close a loop without reactance, around which the laws of the circuit fix no flow.
+"""
 
 import numpy as np
 from scipy import sparse
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from bigame.plugin import Floats, check_stop
-from bigame_power.dispatch import Grid, incidence
+from bigame.plugin import Floats, Ints, Mask, check_stop
+from bigame_power.dispatch import Dispatch, Grid, incidence
 from bigame_power.redispatch import Factors
 
 _MOST_ENTRIES = 3e7  # of a dense matrix of factors
@@ -16,66 +21,146 @@ _LIGHTENING_STEPS = 100
 _LOADING_POWER = 4  # high enough to attend to the fullest branches, and low enough to converge
 
 
-def distribution_factors(grid: Grid, tolerance: float) -> Factors | None:
+def distribution_factors(grid: Grid, intact: Dispatch, tolerance: float) -> Factors | None:
     """Return the factors, or None if the grid is too large for them or its flows are not well determined."""
     branches, buses = len(grid.tails), len(grid.loads)
     if branches * max(branches, buses) > _MOST_ENTRIES:
         return None
-    ends = incidence(grid)
-    count, island = connected_components(ends.T @ ends, directed=False)
-    slack = np.unique(island, return_index=True)[1]
-    others = np.setdiff1d(np.arange(buses), slack)
-    # Both of Kirchhoff's laws stay in the system, so that a reactance may be 0.
-    laws = sparse.block_array([[sparse.diags_array(grid.reactances), -ends[:, others]], [ends[:, others].T, None]])
-    try:
-        solver = splu(laws.tocsc())
-    except RuntimeError:
+    is_steered, stays = _steered_and_staying(grid)
+    island = _parts(grid, ~is_steered)
+    if (by_bus := _transfer_factors(grid, ~is_steered, island)) is None:
         return None
-    by_bus = np.zeros((buses, branches))
-    for start in range(0, len(others), _BLOCK):
-        check_stop()
-        block = np.arange(start, min(start + _BLOCK, len(others)))
-        injections = np.zeros((laws.shape[0], len(block)))
-        injections[branches + block, block - start] = 1
-        solution = solver.solve(injections)
-        correction = solver.solve(injections - laws @ solution)[:branches]
-        if not np.abs(correction).max() + 1e-16 * np.abs(solution[:branches]).max() < _LARGEST_ERROR:
-            return None
-        by_bus[others[block]] = (solution[:branches] + correction).T
 
-    live = (np.bincount(island, grid.supplies, count) > 0) & (np.bincount(island, grid.loads, count) > 0)
-    generators, loads = (np.flatnonzero((sizes > 0) & live[island]) for sizes in (grid.supplies, grid.loads))
-    at, signs = np.append(generators, loads), np.repeat([1.0, -1.0], [len(generators), len(loads)])
-    sizes = np.append(grid.supplies[generators], grid.loads[loads])
-    islands = (island[at] == np.flatnonzero(live)[:, None]) * signs
-    by_branch = np.ascontiguousarray(by_bus[at].T * signs)
-    return Factors(grid.tails.copy(), grid.heads.copy(), by_bus, by_branch, at, signs, sizes, islands, tolerance)
+    part = _parts(grid, np.ones(branches, np.bool_))
+    is_live = ((np.bincount(part, grid.supplies) > 0) & (np.bincount(part, grid.loads) > 0))[part]
+    generators, loads = (np.flatnonzero((sizes > 0) & is_live) for sizes in (grid.supplies, grid.loads))
+    sites = np.append(generators, loads)
+    signs = np.repeat([1.0, -1.0], [len(generators), len(loads)])
+    lines = np.flatnonzero(is_steered & is_live[grid.tails])
+
+    # Each steered branch has a unit for either direction, which takes power at one end and gives it at the other.
+    senders, receivers = (
+        np.append(grid.tails[lines], grid.heads[lines]),
+        np.append(grid.heads[lines], grid.tails[lines]),
+    )
+    by_flow = by_bus[receivers] - by_bus[senders]
+    by_flow[np.arange(len(by_flow)), np.tile(lines, 2)] = np.repeat([1.0, -1.0], len(lines))
+    flows = np.maximum(np.append(intact.flows[lines], -intact.flows[lines]), 0)
+    flow_sizes = np.minimum(np.append(grid.ratings[lines], grid.back_ratings[lines]), flows + grid.total_load)
+    flow_levels = np.minimum(flows, flow_sizes) * (island[senders] != island[receivers])
+
+    live_islands = np.unique(island[is_live])[:, None]
+    crossings = 1.0 * (island[receivers] == live_islands) - (island[senders] == live_islands)
+    islands = np.hstack([(island[sites] == live_islands) * signs, crossings])
+    sizes = np.concatenate([grid.supplies[generators], grid.loads[loads], flow_sizes])
+    served = (grid.loads - intact.shed_at)[loads] if flow_levels.any() else grid.loads[loads]
+
+    # A transfer between the ends of a branch that stays uses only that branch, so the walk takes it for a bridge.
+    staying = np.flatnonzero(stays)
+    by_stay = np.zeros((len(staying) + 1, branches))
+    by_stay[np.arange(len(staying)), staying] = 1
+    rows = np.vstack([by_bus, by_flow, by_stay]) if len(staying) else by_bus
+    tails, heads = grid.tails.copy(), grid.heads.copy()
+    tails[staying], heads[staying] = buses + len(by_flow) + np.arange(len(staying)), len(rows) - 1
+
+    unit_rows = np.append(sites, buses + np.arange(len(by_flow)))
+    signs = np.append(signs, np.ones(len(by_flow)))
+    return Factors(
+        tails=tails,
+        heads=heads,
+        by_bus=rows,
+        by_branch=np.ascontiguousarray(rows[unit_rows].T * signs),
+        buses=unit_rows,
+        signs=signs,
+        sizes=sizes,
+        islands=islands,
+        first_levels=_balanced(islands, np.append(grid.supplies[generators], served), flow_levels),
+        steered=len(sites),
+        tolerance=tolerance,
+    )
 
 
 def light_levels(factors: Factors, limits: Floats, served: float) -> Floats:
     """Return balanced levels that serve this much, and that leave the branches much room, though not always enough.
 
-    Frank-Wolfe steps lower the sum of a power of the branches' loadings.
+    Frank-Wolfe steps lower the sum of a power of the branches' loadings. They keep what each island generates and
+    serves, and the steered flows.
     """
-    sizes, groups = factors.sizes, []
-    for island in factors.islands:
-        sides = np.flatnonzero(island > 0), np.flatnonzero(island < 0)
-        groups += [(side, min(sizes[each].sum() for each in sides)) for side in sides]
-    share = min(1.0, 2 * max(served, 0) / (sum(most for _, most in groups) or 1))
-    levels = np.zeros(len(sizes))
-    for side, most in groups:
-        levels[side] = sizes[side] * (share * most / sizes[side].sum())
+    sizes, most = factors.sizes, factors.first_levels[factors.signs < 0].sum()
+    levels = factors.first_levels * min(1.0, max(served, 0) / (most or 1))
+    sides = [np.flatnonzero(island[: factors.steered] == sign) for island in factors.islands for sign in (1, -1)]
+    totals = [levels[side].sum() for side in sides]
 
     inverse = 1 / np.maximum(limits, 1e-6 * sizes.sum())
     loading, lengths = factors.by_branch @ levels * inverse, 0.6 ** np.arange(20)
     for _ in range(_LIGHTENING_STEPS):
         check_stop()
-        slopes, vertex = (loading ** (_LOADING_POWER - 1) * inverse) @ factors.by_branch, np.zeros(len(sizes))
-        for side, most in groups:
+        slopes, vertex = (loading ** (_LOADING_POWER - 1) * inverse) @ factors.by_branch, levels.copy()
+        for side, total in zip(sides, totals, strict=True):
             order = side[np.argsort(slopes[side])]
-            vertex[order] = np.clip(share * most - np.cumsum(sizes[order]) + sizes[order], 0, sizes[order])
+            vertex[order] = np.clip(total - np.cumsum(sizes[order]) + sizes[order], 0, sizes[order])
         change = factors.by_branch @ vertex * inverse - loading
         length = lengths[((loading + lengths[:, None] * change) ** _LOADING_POWER).sum(axis=1).argmin()]
         levels += length * (vertex - levels)
         loading += length * change
     return np.clip(levels, 0, sizes)
+
+
+def _steered_and_staying(grid: Grid) -> tuple[Mask, Mask]:
+    """Return the steered branches, and those that stay in the model when they are opened, but must carry nothing.
+
+    The branches without reactance around a steered one stay. Their ends then keep one angle, which it relies on.
+    """
+    is_steered, is_switch = grid.is_dc.copy(), ~grid.is_dc & (grid.reactances == 0)
+    joined = DisjointSet(range(len(grid.loads)))
+    for branch in np.flatnonzero(is_switch).tolist():
+        is_steered[branch] = not joined.merge(int(grid.tails[branch]), int(grid.heads[branch]))
+    cluster = _parts(grid, is_switch)[grid.tails]
+    return is_steered, grid.is_dc | (is_switch & np.isin(cluster, cluster[is_steered & is_switch]))
+
+
+def _parts(grid: Grid, branches: Mask) -> Ints:
+    """Number the parts into which these branches join the buses."""
+    ends = incidence(grid)[branches]
+    return connected_components(ends.T @ ends, directed=False)[1].astype(np.int64)
+
+
+def _transfer_factors(grid: Grid, tied: Mask, island: Ints) -> Floats | None:
+    """Return [bus, branch]: the flows on the `tied` branches of a unit sent from each bus to its island's first."""
+    branches, others = (
+        np.flatnonzero(tied),
+        np.setdiff1d(np.arange(len(island)), np.unique(island, return_index=True)[1]),
+    )
+    count, by_bus = len(branches), np.zeros((len(island), len(tied)))
+    if not count:
+        return by_bus
+    # Both of Kirchhoff's laws stay in the system, so that a reactance may be 0.
+    ends = incidence(grid)[branches][:, others]
+    laws = sparse.block_array([[sparse.diags_array(grid.reactances[branches]), -ends], [ends.T, None]])
+    try:
+        solver = splu(laws.tocsc())
+    except RuntimeError:
+        return None
+    for start in range(0, len(others), _BLOCK):
+        check_stop()
+        block = np.arange(start, min(start + _BLOCK, len(others)))
+        injections = np.zeros((laws.shape[0], len(block)))
+        injections[count + block, block - start] = 1
+        solution = solver.solve(injections)
+        correction = solver.solve(injections - laws @ solution)[:count]
+        if not np.abs(correction).max() + 1e-16 * np.abs(solution[:count]).max() < _LARGEST_ERROR:
+            return None
+        by_bus[np.ix_(others[block], branches)] = (solution[:count] + correction).T
+    return by_bus
+
+
+def _balanced(islands: Floats, most: Floats, flows: Floats) -> Floats:
+    """Return levels with these steered flows, at which each island serves as much of `most` as it can balance."""
+    levels = np.append(most, flows)
+    for island in islands:
+        generators, loads = (np.flatnonzero(island[: len(most)] == sign) for sign in (1, -1))
+        imported = island[len(most) :] @ flows
+        served = min(most[loads].sum(), most[generators].sum() + imported)
+        levels[loads] *= max(served, 0) / (most[loads].sum() or 1)
+        levels[generators] *= max(served - imported, 0) / (most[generators].sum() or 1)
+    return levels

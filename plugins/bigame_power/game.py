@@ -1,6 +1,7 @@
 """The game: the leader opens branches, and the operator sheds as little load as DC power flow allows."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,8 @@ class PowerGame(NetworkGame):
     Parameters
     ----------
     network : Network
-        Buses and branches, such as those of a MATPOWER case. Directions are ignored.
+        Buses and branches, such as those of a MATPOWER case. Directions are ignored. A row with numbers in the
+        columns `dc_min` and `dc_max` is a DC line, and the arms of a three-winding transformer are one element.
     demand, supply : str or array_like, optional
         Each bus's load and the most that it generates. A negative load is a generator.
     capacity : str or array_like, optional
@@ -60,6 +62,7 @@ class PowerGame(NetworkGame):
     summary = "open branches of a power grid so that the most load must be shed, under DC power flow"
     objective = "the load shed"
     monotone = False
+    joins_stars = True
     impact_words = ("buses", "load served")
     options = (
         *DEMAND_FLAGS,
@@ -80,90 +83,137 @@ class PowerGame(NetworkGame):
     ) -> None:
         if rules.pop("weight", None) is not None:
             raise InputError("power has no weights. Leave out --weight, and see --capacity and --reactance.")
-        super().__init__(network, weight=0, **rules)
+        super().__init__(_without_dc_directions(network), weight=0, **rules)
         del self.columns["weight"]
         self.action = "opening", "opened"
         supplies, loads = supplies_and_demands(network, supply, demand)
+        forwards = slice(len(self.directions.rows) // 2)  # one for each branch
+        owners, self._branches = self.directions.edges[forwards], network.with_edges(self.directions.rows[forwards])
         if (capacity := network.capacity_column if capacity is None else capacity) is None:
             self.notices.append("No branch has a rating, so only islands shed load. Name a column with --capacity.")
         ratings = self._branch_numbers(np.inf if capacity is None else capacity, "capacity", np.inf)
         if (ratings < 0).any():
             bad = int(ratings.argmin())
             raise InputError(
-                f"{self.network.place('edges', bad)}: the capacity is {ratings[bad]:g}. Make it 0 or more."
+                f"{self._branches.place('edges', bad)}: the capacity is {ratings[bad]:g}. Make it 0 or more."
             )
-        self._ratings, reactances = ratings.copy(), self._reactances(reactance, susceptance)
+        self._ratings = ratings[np.unique(owners, return_index=True)[1]]
+        is_dc, least, most = _dc_limits(self._branches)
+        ratings, back_ratings = np.clip(most, 0, ratings), np.clip(-least, 0, ratings)
+        reactances = self._reactances(reactance, susceptance, is_dc)
 
         # Limits that cannot bind are dropped, so that a sentinel never reaches the solver. Only negative reactances
-        # let a flow circulate, and so exceed the whole load.
+        # and DC lines let a flow circulate, and so exceed the whole load.
         total = float(loads.sum())
-        ratings[ratings > total * (_WIDEST_RANGE if (reactances < 0).any() else 1)] = np.inf
-        self.grid = Grid(self.tails, self.heads, reactances, ratings, np.minimum(supplies, total), loads)
+        largest_flow = total * (_WIDEST_RANGE if (reactances < 0).any() or is_dc.any() else 1)
+        for limits in (ratings, back_ratings):
+            limits[limits > largest_flow] = np.inf
+        tails, heads, supplies = self._branches.tails, self._branches.heads, np.minimum(supplies, total)
+        self.grid = Grid(tails, heads, reactances, ratings, supplies, loads, back_ratings, is_dc, owners)
         self.resolution = _RESOLUTION * (total or 1)
         self._idle_programs: list[DispatchProgram] = []
+
+    @classmethod
+    def shared_options(cls) -> Iterable[Option]:
+        return [each for each in super().shared_options() if each.name not in ("weight", "missing")]
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_idle_programs": []}
 
     def dispatch(self, removed: Mask) -> Dispatch:
-        """Return the operator's best dispatch with these branches open. Any thread may call it."""
+        """Return the operator's best dispatch with these elements open. Any thread may call it."""
         try:
             program = self._idle_programs.pop()
         except IndexError:
             program = DispatchProgram(self.grid)
         try:
-            return program.solve(removed)
+            return program.solve(removed[self.grid.owners])
         finally:
             self._idle_programs.append(program)
 
     def respond(self, removed: Mask) -> Response:
         dispatch = self.dispatch(removed)
-        return Response(dispatch.shed, np.flatnonzero(~removed), np.flatnonzero(dispatch.flows))
+        return Response(dispatch.shed, np.flatnonzero(~removed), np.flatnonzero(self.grid.by_element(dispatch.flows)))
+
+    def baseline_notices(self, baseline: float) -> Iterable[str]:
+        if baseline > self.resolution:
+            yield (
+                f"The intact grid already sheds {baseline:.6g} of its load of {self.grid.total_load:.6g}, and every "
+                "value includes that. If it should serve all load, check the generators, the ratings and the switches."
+            )
 
     def impacts(self, removed: Mask) -> Iterable[Impact]:
         loads, labels = self.grid.loads, self.network.labels
         before, after = (self.dispatch(plan).shed_at for plan in (np.zeros_like(removed), removed))
+        is_fed = self.grid.fed(removed)
         for bus in np.flatnonzero(after - before > self.resolution / len(loads)).tolist():
             numbers = np.array([loads[bus] - before[bus], loads[bus] - after[bus], after[bus] - before[bus]])
             had, has, lost = self.grid.rounded(numbers).tolist()
-            yield Impact(labels[bus], float(loads[bus]), had, has or None, lost, (bus,))
+            yield Impact(labels[bus], float(loads[bus]), had, has if is_fed[bus] else None, lost, (bus,))
 
     def details(self) -> Mapping[str, Floats]:
         return {"capacity": self._ratings} if np.isfinite(self._ratings).all() else {}
 
     def contents(self) -> Iterable[Any]:
+        grid = self.grid
         yield from super().contents()
-        yield from self.grid
+        yield from (grid.tails, grid.heads, grid.reactances, grid.ratings, grid.supplies, grid.loads)
+        if grid.is_dc.any():  # only then, so that the fingerprints in older files still hold
+            yield from (grid.back_ratings, grid.is_dc)
 
-    def _reactances(self, given: Numbers, susceptance: str) -> Floats:
-        """Return 1 / susceptance for each branch, in units of their median."""
+    def _reactances(self, given: Numbers, susceptance: str, is_dc: Mask) -> Floats:
+        """Return 1 / susceptance for each branch, in units of their median. That of a DC line is 0."""
         if susceptance not in ("reactance", "series"):
             raise InputError(f"The susceptance is {susceptance!r}. Give reactance or series.")
-        if given is None and (given := self._column("x", "reactance")) is None:
-            raise InputError(f"{self.network.origin}: no reactances are known. Name their column with --reactance.")
-        reactances = self._branch_numbers(given, "reactance")
+        branches = self._branches
+        if given is None and (given := _column(branches, "x", "reactance")) is None:
+            raise InputError(f"{branches.origin}: no reactances are known. Name their column with --reactance.")
+        reactances = self._branch_numbers(given, "reactance", rows=~is_dc)
         if susceptance == "series":
-            if (column := self._column("r", "resistance")) is None:
-                raise InputError(f"{self.network.origin}: --susceptance series needs a column r. Add the resistances.")
-            resistances = self._branch_numbers(column, "resistance")
+            if (column := _column(branches, "r", "resistance")) is None:
+                raise InputError(f"{branches.origin}: --susceptance series needs a column r. Add the resistances.")
+            resistances = self._branch_numbers(column, "resistance", rows=~is_dc)
             with np.errstate(divide="ignore"):
                 reactances += np.divide(resistances**2, reactances, where=resistances != 0, out=0 * resistances)
-        elif (column := self._column("ratio")) is not None:
+        elif (column := _column(branches, "ratio")) is not None:
             ratios = self._branch_numbers(column, "ratio", 1)
             reactances *= np.where(ratios == 0, 1, ratios)
         sizes = np.abs(reactances)
         typical = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
         if not (fit := sizes < _WIDEST_RANGE * typical).all():
             raise InputError(
-                f"{self.network.place('edges', int(fit.argmin()))}: its susceptance is 0, or less than a billionth of "
+                f"{branches.place('edges', int(fit.argmin()))}: its susceptance is 0, or less than a billionth of "
                 "the usual one. Correct its reactance, or leave the branch out."
             )
         return reactances / typical
 
-    def _column(self, *names: str) -> str | None:
-        return next((each for name in names for each in self.network.edge_columns if each.lower() == name), None)
-
-    def _branch_numbers(self, given: Numbers, role: str, default: float | None = None) -> Floats:
+    def _branch_numbers(
+        self, given: Numbers, role: str, default: float | None = None, rows: Mask | None = None
+    ) -> Floats:
+        """Return a number for each branch. Outside `rows`, it is 0 and the input's cell may be empty."""
+        numbers, unlimited = np.zeros(len(self._branches.tails)), default == np.inf
+        chosen = np.arange(len(numbers)) if rows is None else np.flatnonzero(rows)
         if isinstance(given, str):
-            return self.network.numbers("edges", given, default, infinite=default == np.inf).copy()
-        return self.direction_numbers(given, role, default == np.inf)[: len(self.tails)]
+            numbers[chosen] = self._branches.with_edges(chosen).numbers("edges", given, default, unlimited)
+        else:
+            numbers[chosen] = self.direction_numbers(given, role, unlimited)[chosen]
+        return numbers
+
+
+def _column(network: Network, *names: str) -> str | None:
+    return next((each for name in names for each in network.edge_columns if each.lower() == name), None)
+
+
+def _dc_limits(network: Network) -> tuple[Mask, Floats, Floats]:
+    """Return which rows are DC lines, and the least and the most flow of each row apart from its rating."""
+    least, most = np.full((2, len(network.tails)), np.nan)
+    if {"dc_min", "dc_max"} <= network.edge_columns.keys():
+        least, most = (network.numbers("edges", name, np.nan, infinite=True) for name in ("dc_min", "dc_max"))
+    return ~np.isnan(least) | ~np.isnan(most), np.fmax(least, -np.inf), np.fmin(most, np.inf)
+
+
+def _without_dc_directions(network: Network) -> Network:
+    """A DC line's limits hold its direction, so it is not among the one-way edges that this game ignores."""
+    if network.one_way is None:
+        return network
+    return replace(network, one_way=network.one_way & ~_dc_limits(network)[0])

@@ -30,7 +30,7 @@ def flow_penalty_search(game: PowerGame, run: Run, programs: int) -> None:
         dispatch = game.dispatch(plan)
         run.offer(plan, dispatch.shed)
         run.counters["linear programs"] += 1
-        sheds[solved], flows[:, solved] = dispatch.shed, np.abs(dispatch.flows) * problem.removable
+        sheds[solved], flows[:, solved] = dispatch.shed, game.grid.by_element(dispatch.flows) * problem.removable
         best_rates[solved] = (flows[:, solved] / divisors).max()
         solved += 1
 

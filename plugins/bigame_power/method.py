@@ -42,9 +42,11 @@ class Screening(Method):
         flow_penalty_search(game, run, min(_MOST_PROGRAMS, 1 + size + sets // _SETS_PER_PROGRAM))
         if run.should_stop():
             return run.proven
+        intact = game.dispatch(np.zeros_like(problem.removable))
         if "factors" not in run.memory:
-            run.memory["factors"] = distribution_factors(grid, game.resolution / 100)
-        flows = np.abs(game.dispatch(np.zeros_like(problem.removable)).flows)
-        order = candidates[np.argsort(-flows[candidates], kind="stable")]
+            run.memory["factors"] = distribution_factors(grid, intact, game.resolution / 100)
+        # Stars come first, so that few sets end with one: the walk is fastest where a set ends with a single branch.
+        is_single = np.bincount(grid.owners, minlength=len(problem.removable)) == 1
+        order = candidates[np.lexsort((-grid.by_element(intact.flows)[candidates], is_single[candidates]))]
         bound = 0.0 if problem.budget is None else ceiling
         return TreeSearch(OutageTree(problem, run.memory["factors"], order, bound), run).solve()

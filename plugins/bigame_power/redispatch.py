@@ -1,7 +1,8 @@
 """Repairing a dispatch that overloads branches, by a dense dual simplex on the few limits that matter.
 
-A dispatch gives a level to each *unit*: a generator's output or a load's served part. The repair moves the levels as
-little as it can. It may fail where a repair exists, but what it returns is checked against every limit.
+A dispatch gives a level to each *unit*: a generator's output, a load's served part, or a DC line's flow in one
+direction. The repair moves the levels as little as it can. It may fail where a repair exists, but what it returns is
+checked against every limit.
 """
 
 from typing import NamedTuple
@@ -16,16 +17,18 @@ _SMALLEST_PIVOT = 1e-7
 
 
 class Factors(NamedTuple):
-    """The intact grid, as the kernels read it. Units are the generators, then the loads."""
+    """The intact grid, as the kernels read it. Units are the generators, then the loads, then the steered flows."""
 
-    tails: Ints
+    tails: Ints  # each branch's two rows of `by_bus`, whose difference is a transfer between its ends
     heads: Ints
-    by_bus: Floats  # [bus, branch]: the power transfer distribution factors
+    by_bus: Floats  # [bus, branch]: the power transfer distribution factors, and further rows that are no buses
     by_branch: Floats  # [branch, unit]: the flow that one more of a unit's level adds
-    buses: Ints  # of each unit
-    signs: Floats  # 1 for a generator, -1 for a load
+    buses: Ints  # each unit's row of `by_bus`
+    signs: Floats  # -1 for a load, else 1
     sizes: Floats  # each unit's highest level
-    islands: Floats  # [island, unit]: its sign where it lies, else 0
+    islands: Floats  # [island, unit]: the power that one more of its level brings there
+    first_levels: Floats  # a balanced dispatch that serves as much as the intact grid can, or more
+    steered: int  # the first unit that is a flow
     tolerance: float
 
 

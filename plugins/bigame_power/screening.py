@@ -21,7 +21,7 @@ _HINTS = 4
 
 @dataclass(frozen=True)
 class Extensions:
-    """The sets that add to `opened` one or more branches, from the place `start` of the order on."""
+    """The sets that add to `opened` one or more elements, from the place `start` of the order on."""
 
     opened: tuple[int, ...]
     start: int
@@ -40,6 +40,11 @@ class OutageTree(Tree[Extensions]):
         self._limits = Limits(problem)
         self._places = np.zeros(len(problem.removable), np.int64)
         self._places[order] = np.arange(len(order))
+        # The walk lists branches where this class lists elements.
+        owners = self._grid.owners
+        branches = np.flatnonzero(np.isin(owners, order))
+        self._branches = branches[np.argsort(self._places[owners[branches]], kind="stable")]
+        self._starts = np.searchsorted(self._places[owners[self._branches]], np.arange(len(order) + 1))
         self._levels: tuple[float, Floats] | None = None  # a light dispatch, and the load that it was made for
         self._walks: dict[int, Walk] = {}  # by thread
 
@@ -64,24 +69,29 @@ class OutageTree(Tree[Extensions]):
         if self._factors is None:
             return self._unscreened(node, task)
         factors, walk = self._factors, self._walk(task.allowance, self._least_served(task))
-        counts, floor = walk.counts, len(node.opened)
-        for branch in node.opened:
-            kernels.open_branch(factors, walk, self._places[branch])
+        counts = walk.counts
+        for element in node.opened:
+            kernels.open_element(factors, walk, self._starts[self._places[element]])
             kernels.find_dispatch(factors, walk, self._least_served(task))
-        walk.next_place[floor] = node.start
+        floor = int(counts[DEPTH])
+        walk.next_place[floor] = self._starts[node.start]
         work = int(task.effort * _WORK_PER_EFFORT / (len(walk.limits) + 100)) + 1
         counts[[SETS, REPAIRS, WORK]], ending, allowance = 0, kernels.SUSPECT, task.allowance
         while ending == kernels.SUSPECT and task.allowance == allowance:
             ending = kernels.advance(factors, walk, floor, self._least_served(task), work, task.stop_flag)
             if ending == kernels.SUSPECT:
-                task.offer(walk.opened[: counts[DEPTH]])
+                task.offer(self._elements(walk.opened[: counts[DEPTH]]))
                 task.counters["linear programs"] += 1
                 counts[WORK] += _PROGRAM_WORK
         task.counters.update(sets=int(counts[SETS]), repairs=int(counts[REPAIRS]))
         if ending == kernels.FINISHED:
             return []
-        path, depths = walk.opened.tolist(), range(floor, counts[DEPTH] + 1)
-        return [Extensions(tuple(path[:depth]), int(walk.next_place[depth]), node.bound) for depth in depths]
+        starts = self._starts.searchsorted(walk.next_place).tolist()
+        depths = [depth for depth in range(floor, counts[DEPTH] + 1) if starts[depth] < len(self._order)]
+        return [Extensions(self._elements(walk.opened[:depth]), starts[depth], node.bound) for depth in depths]
+
+    def _elements(self, branches: Ints) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(self._grid.owners[branches].tolist()))
 
     def _unscreened(self, node: Extensions, task: Task) -> list[Extensions]:
         for place in range(node.start, len(self._order)):
@@ -100,9 +110,12 @@ class OutageTree(Tree[Extensions]):
         factors, thread = self._factors, threading.get_ident()
         assert factors is not None
         limits = self._limits
-        deepest = limits.most_elements(self._order, allowance)
+        sizes = np.sort(np.diff(self._starts))[::-1]
+        deepest = int(sizes[: limits.most_elements(self._order, allowance)].sum())
         if thread not in self._walks or len(self._walks[thread].opened) <= deepest:
-            self._walks[thread] = _new_walk(factors, self._grid.ratings, self._order, limits, deepest)
+            ratings = np.maximum(self._grid.ratings, self._grid.back_ratings)  # a DC line's units keep its own limits
+            usage = limits.usage.T[self._order]
+            self._walks[thread] = _new_walk(factors, ratings, self._branches, self._starts, usage, deepest)
         walk = self._walks[thread]
         if self._levels is None:
             self._levels = least_served, light_levels(factors, walk.ratings, least_served)
@@ -113,12 +126,16 @@ class OutageTree(Tree[Extensions]):
         return walk
 
 
-def _new_walk(factors: Factors, ratings: Floats, order: Ints, limits: Limits, deepest: int) -> Walk:
+def _new_walk(factors: Factors, ratings: Floats, order: Ints, starts: Ints, costs: Floats, deepest: int) -> Walk:
+    """Element i has the branches `order[starts[i] : starts[i + 1]]`, and uses `costs[i]` of the resources."""
     branches, units, stack = len(ratings), len(factors.sizes), deepest + 2
-    usage = np.ascontiguousarray(limits.usage.T[order])
-    least_usage = np.minimum.accumulate(np.vstack([usage, np.full(usage.shape[1], np.inf)])[::-1])[::-1]
+    usage = np.zeros((len(order), costs.shape[1]))
+    least_usage = np.full((len(order) + 1, costs.shape[1]), np.inf)
+    usage[starts[:-1]] = least_usage[starts[:-1]] = costs
+    least_usage = np.minimum.accumulate(least_usage[::-1])[::-1]
     return Walk(
         order=order,
+        after=np.repeat(starts[1:], np.diff(starts)),
         usage=usage,
         least_usage=least_usage.copy(),
         limits=np.zeros(branches),

@@ -15,11 +15,12 @@ _REPAIR_WORK = 300  # in sets
 
 
 class Walk(NamedTuple):
-    """A path of outages, with a dispatch after each. Row d of a stack belongs to the set of the first d outages."""
+    """A path of open branches, with a dispatch after each. Row d of a stack belongs to the first d of them."""
 
     order: Ints  # the branches that may be opened; a set lists its own in this order
-    usage: Floats  # [place in the order, resource]
-    least_usage: Floats  # likewise, the least from each place on
+    after: Ints  # for each place, that of the next element; the arms of a star stand side by side
+    usage: Floats  # [place in the order, resource]; an element's first branch bears it all
+    least_usage: Floats  # likewise, the least of an element from each place on
     limits: Floats  # on each branch's flow; that of an open branch is 0
     ratings: Floats  # the limits of the intact grid
     opened: Ints
@@ -49,7 +50,7 @@ def _fits(usage: Floats, place: int, room: Floats, depth: int) -> bool:
 
 
 @kernel
-def open_branch(grid: Factors, walk: Walk, place: int) -> None:
+def _open_branch(grid: Factors, walk: Walk, place: int) -> None:
     """Extend the path by the branch at this place of the order, and carry the dispatch along."""
     depth, branch = walk.counts[DEPTH], walk.order[place]
     factors = walk.outage_factors[depth]
@@ -73,6 +74,15 @@ def open_branch(grid: Factors, walk: Walk, place: int) -> None:
     copy(walk.intact_flows[depth], walk.intact_flows[depth + 1])
     copy(walk.flows[depth], walk.flows[depth + 1])
     add_multiple(walk.flows[depth + 1], walk.flows[depth, branch], factors)
+
+
+@kernel
+def open_element(grid: Factors, walk: Walk, place: int) -> None:
+    """Extend the path by all branches of the element that starts at this place."""
+    _open_branch(grid, walk, place)
+    for arm in range(place + 1, walk.after[place]):
+        walk.next_place[walk.counts[DEPTH]] = len(walk.order)  # a star that is half open has no extensions
+        _open_branch(grid, walk, arm)
 
 
 @kernel
@@ -113,7 +123,7 @@ def find_dispatch(grid: Factors, walk: Walk, least_served: float) -> bool:
 def _skip_harmless(grid: Factors, walk: Walk) -> int:
     """Pass over the next sets that have no extension and that the present dispatch survives; return the next place.
 
-    Nearly all sets end here, at the price of one pass over the branches each.
+    Nearly all sets end here, at the price of one pass over the branches each. A star is left to the caller.
     """
     depth = walk.counts[DEPTH]
     order, usage, room, place = walk.order, walk.usage, walk.room, walk.next_place[depth]
@@ -130,7 +140,8 @@ def _skip_harmless(grid: Factors, walk: Walk) -> int:
     )
     transfers, transfer_visit, parent = walk.transfers, walk.transfer_visit, walk.visit[depth - 1]
     smallest, first = _SMALLEST_DETOUR / walk.accuracy[depth], place
-    while place < len(order):
+    after = walk.after
+    while place < len(order) and after[place] == place + 1:
         branch = order[place]
         if _fits(usage, place, room, depth):
             if transfer_visit[branch] != parent:
@@ -173,11 +184,11 @@ def advance(grid: Factors, walk: Walk, floor: int, least_served: float, work: in
             counts[DEPTH] -= 1
             walk.limits[walk.opened[depth - 1]] = walk.ratings[walk.opened[depth - 1]]
             continue
-        next_place[depth] = place + 1
+        next_place[depth] = walk.after[place]
         if _fits(walk.usage, place, room, depth):
             counts[SETS] += 1
             counts[WORK] += 10
-            open_branch(grid, walk, place)
+            open_element(grid, walk, place)
             if not find_dispatch(grid, walk, least_served):
                 return SUSPECT
     return PAUSED

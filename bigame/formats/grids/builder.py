@@ -213,6 +213,10 @@ class GridBuilder:
         serving = block["in_service"]
         self.note("DC lines, which carry anything between their limits and tie no angles", serving, correction=True)
         self.note("DC lines with a least flow, which may still go down to 0", serving & (lower > 0))
+        self.note(
+            "DC lines whose limit depends on the direction, which only power and supply follow",
+            serving & (lower < 0) & (lower != -upper),
+        )
         self.note("DC lines with losses, which are not modelled", serving & _each(lossy, len(starts), np.bool_))
 
     def add_stars(
