@@ -19,7 +19,7 @@ from bigame.model.game import Game, Response
 from bigame.model.problem import Constraint, Problem
 from bigame.model.run import Run
 from bigame.model.settings import Settings
-from bigame.search.checkpoint import instance_digest, oracle_data, saving
+from bigame.search.checkpoint import discarding_if_wrong, instance_digest, oracle_data, saving
 from bigame.search.checkpoint_file import REMEDY, CheckpointFile
 
 Plan = frozenset[int]
@@ -93,7 +93,7 @@ class Series(Run):
                 if search.plan is not None:
                     self.salvage(search)
 
-        with supervising(self, progress) as supervisor:
+        with discarding_if_wrong(self, *self.question), supervising(self, progress) as supervisor:
             supervisor.baseline(start)
             if not supervisor.search(work):
                 self.stop_flag[0] = 1
@@ -129,10 +129,13 @@ class Series(Run):
         if self._stored_search and str(self._stored_search["search"]) == search.identity:
             search.resume(self._stored_search)
         self.running = [*self.running, search]
-        run_method(method, search)
-        if self.settings.checkpoint is not None and not search.proven:
-            self._latest_unfinished, search.snapshot_due = search, True
-            search.safe_point()
+        try:
+            run_method(method, search)
+            if self.settings.checkpoint is not None and not search.proven:
+                self._latest_unfinished, search.snapshot_due = search, True
+                search.safe_point()
+        finally:
+            search._release()
         self.counters.update(search.counters, solves=1)
         fill_in(search)
         return self.checked_plan(search)
@@ -254,7 +257,7 @@ class Search(Run):
         settings = replace(series.settings, time_limit=share * series.seconds_left, checkpoint=None)
         super().__init__(problem, settings, series.memory)
         self.method = series.method
-        self._series, self._enough = series, enough
+        self._series_stop_flag, self._enough = series.stop_flag, enough  # not the series, which holds this search
 
     @property
     def upper_bound(self) -> float:
@@ -281,7 +284,9 @@ class Search(Run):
         }
 
     def resume(self, stored: Mapping[str, np.ndarray]) -> None:
-        self.offer(self._series.mask(stored["search/plan"]))
+        plan = np.zeros_like(self.problem.removable)
+        plan[stored["search/plan"]] = True
+        self.offer(plan)
         self.tighten(float(stored["search/bound"]))
         for key, array in stored.items():
             section, _, name = key.removeprefix("search/").rpartition("/")
@@ -295,4 +300,4 @@ class Search(Run):
         return kept
 
     def should_stop(self) -> bool:
-        return bool(self._series.stop_flag[0]) or super().should_stop()
+        return bool(self._series_stop_flag[0]) or super().should_stop()

@@ -17,7 +17,7 @@ def common_fields(series: Series, named: Iterable[int]) -> dict[str, Any]:
         "game": game.name,
         "budget": problem.budget,
         "baseline": series.weight(series.baseline),
-        "limits": tuple((column, limit) for column, (_, limit) in zip(columns, problem.side_rows, strict=True)),
+        "limits": tuple((column, limit) for column, (_, limit) in zip(columns, problem.side_rows, strict=False)),
         "method": series.method.name,
         "seconds": series.seconds,
         "counters": {name: int(count) for name, count in series.counters.items()},

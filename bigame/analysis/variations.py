@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from weakref import proxy
 
 import numpy as np
 
@@ -16,7 +17,7 @@ class Variations:
     """It tries elements in the order of what they added to the last attack that they were seen in."""
 
     def __init__(self, series: Series) -> None:
-        self._series = series
+        self._series: Series = proxy(series)  # which holds this object
         self._gains: dict[int, float] = {}
 
     def extended(self, attack: Plan, protected: Plan) -> Plan:

@@ -39,7 +39,7 @@ def solve(
 ) -> Result:
     """Find the plan that does the most damage within a budget, or the cheapest plan that reaches a target.
 
-    The time limit, the gap and Ctrl-C end the search early, with its best plan and a valid bound.
+    The time limit, the gap, Ctrl-C and SIGTERM end the search early, with its best plan and a valid bound.
 
     Parameters
     ----------
@@ -50,7 +50,7 @@ def solve(
     target : float, optional
         The value to which the follower's optimum must be pushed: up if it minimises, and down if it maximises.
     constraints : iterable of Constraint, optional
-        Further limits on the plan, such as a second resource.
+        Further limits on the plan, such as a second resource. Those that the input brings hold too.
     continuous : bool, default False
         Allow hitting an element in part, for that part of its cost. Few games have this version.
     method : str, optional
@@ -87,7 +87,7 @@ def solve(
     InputError
         If an argument is wrong, or if the method does not handle this problem.
     CheckError
-        If the game's oracle contradicts what the method claims. One of the two then has a bug.
+        If the game's oracle contradicts itself, or what the method claims. One of the two then has a bug.
 
     Examples
     --------
@@ -128,7 +128,7 @@ def curve(
 ) -> Curve:
     """Find the most damage at every cost up to a budget.
 
-    The time limit, the gap and Ctrl-C end the search early, with the best plans found and a valid bound for each.
+    The time limit, the gap, Ctrl-C and SIGTERM end the search early, with the best plans found and a bound for each.
 
     Parameters
     ----------
@@ -159,7 +159,7 @@ def curve(
     InputError
         If an argument is wrong, or if the method does not handle this problem.
     CheckError
-        If the game's oracle contradicts what the method claims.
+        If the game's oracle contradicts itself, or what the method claims.
 
     Examples
     --------
@@ -192,7 +192,7 @@ def fortify(
 ) -> Fortification:
     """Choose the elements to protect, so that the worst attack on the others does the least damage.
 
-    The time limit, the gap and Ctrl-C end the search early, with the best defence found and valid bounds.
+    The time limit, the gap, Ctrl-C and SIGTERM end the search early, with the best defence found and valid bounds.
 
     Parameters
     ----------
@@ -222,7 +222,7 @@ def fortify(
     InputError
         If an argument is wrong, or if the method does not handle this problem.
     CheckError
-        If the game's oracle contradicts what the method claims.
+        If the game's oracle contradicts itself, or what the method claims.
 
     Examples
     --------

@@ -11,6 +11,7 @@ from typing import TextIO, cast
 import click
 
 from bigame.core.errors import CheckError, InputError
+from bigame.core.interrupts import interrupted_status
 from bigame.core.words import printable
 
 log = logging.getLogger("bigame")
@@ -138,7 +139,7 @@ def explaining_errors() -> Iterator[None]:
     except MemoryError:
         raise _Failure("Out of memory. Try fewer --threads, another --method or a smaller input.", 1) from None
     except KeyboardInterrupt as error:
-        raise _Failure(str(error) or "Interrupted.", 130) from None
+        raise _Failure(str(error) or "Interrupted.", interrupted_status()) from None
 
 
 @contextmanager

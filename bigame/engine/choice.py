@@ -6,7 +6,7 @@ from bigame.core.clock import off_clock
 from bigame.core.errors import InputError, unknown_name
 from bigame.core.registry import methods_for, named
 from bigame.engine.supervise import off_main_thread
-from bigame.model.method import FEATURES, Method
+from bigame.model.method import FEATURE_WORDS, Method
 from bigame.model.problem import Problem
 from bigame.model.settings import Settings
 
@@ -49,5 +49,5 @@ def choose_method(problem: Problem, settings: Settings) -> Method:
 
 def _objection(method: Method, problem: Problem, features: frozenset[str]) -> str | None:
     if missing := features - method.accepts:
-        return " or ".join(FEATURES.get(name, name) for name in sorted(missing))
+        return " or ".join(FEATURE_WORDS.get(name, name) for name in sorted(missing))
     return method.refuses(problem)

@@ -19,7 +19,7 @@ from bigame.model.problem import Problem
 from bigame.model.records import ResultRecord
 from bigame.model.run import Progress, Run
 from bigame.model.settings import Settings
-from bigame.search.checkpoint import checkpointing
+from bigame.search.checkpoint import checkpointing, discarding_if_wrong
 
 __all__ = ["execute", "prepared_method", "solve_problem"]
 
@@ -45,10 +45,13 @@ def execute(method: Method, run: Run, progress: Callable[[Progress], None] | Non
 
     def search(run: Run = run) -> None:
         writes_own_file = "checkpoint" in method.accepts
-        with nullcontext() if writes_own_file else checkpointing(run, method.name):
-            run_method(method, run)
+        try:
+            with nullcontext() if writes_own_file else checkpointing(run, method.name):
+                run_method(method, run)
+        finally:
+            run._release()
 
-    with supervising(run, progress) as supervisor:
+    with discarding_if_wrong(run), supervising(run, progress) as supervisor:
         baseline = supervisor.baseline(start)
         if not supervisor.search(search):
             run = _detached(run)

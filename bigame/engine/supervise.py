@@ -1,4 +1,4 @@
-"""Keeping the time limit, Ctrl-C and progress alive while oracles and methods work.
+"""Keeping the time limit, Ctrl-C, SIGTERM and progress alive while oracles and methods work.
 
 All of that work is done on another thread. Python handles signals only between the main thread's instructions, and
 Numba does not survive a `KeyboardInterrupt` inside a kernel or its compiler.
@@ -20,8 +20,9 @@ import numpy as np
 
 from bigame.core.arrays import Mask
 from bigame.core.clock import Clock, current_clock, stop_flag, working_for
-from bigame.core.errors import InputError, Stopped
-from bigame.core.interrupts import first_ctrl_c
+from bigame.core.errors import CheckError, InputError, Stopped
+from bigame.core.interrupts import stop_requests
+from bigame.model.audit import OracleAudit
 from bigame.model.game import Game, Response
 from bigame.model.impacts import Impact
 from bigame.model.run import Run
@@ -106,9 +107,9 @@ def work_left_behind() -> bool:
 class Supervisor:
     """Runs the phases of one run, each until its own grace after the time limit or Ctrl-C is over."""
 
-    def __init__(self, run: Run, progress: Callable[[Any], None] | None) -> None:
+    def __init__(self, run: Run, progress: Callable[[Any], None] | None, audit: OracleAudit) -> None:
         self.oracle_grace = 0.0  # more time for a call without which a plan is lost: twice what the baseline took
-        self._run, self._progress = run, progress
+        self._run, self._progress, self._audit = run, progress, audit
         self._worker: _Worker | None = None
         self._interrupted_at = math.inf
         self._outer_flag = stop_flag()  # an oracle may solve a game of its own
@@ -174,6 +175,8 @@ class Supervisor:
             traceback.clear_frames(error.__traceback__)
         else:
             return True
+        finally:
+            self._audit.wake()
         run.notices.append("Memory ran out, so the search ended early.")
         log.warning("Memory ran out. The answer is the best so far; fewer threads or another method may get further.")
         return False
@@ -223,10 +226,16 @@ class Supervisor:
 
 @contextmanager
 def supervising(run: Run, progress: Callable[[Any], None] | None) -> Iterator[Supervisor]:
-    """Within the block, the first Ctrl-C stops the run and the second raises `KeyboardInterrupt`."""
-    supervisor = Supervisor(run, progress)
-    try:
-        with first_ctrl_c(supervisor.interrupt):
-            yield supervisor
-    finally:
-        supervisor.close()
+    """Within the block, the first Ctrl-C or any SIGTERM stops the run, and the oracle's answers are compared."""
+    with OracleAudit(run.problem.game).listening() as audit:
+        supervisor = Supervisor(run, progress, audit)
+        try:
+            with stop_requests(supervisor.interrupt):
+                try:
+                    yield supervisor
+                except CheckError:
+                    audit.conclude()  # a wrong oracle is the better explanation of a claim that failed
+                    raise
+                audit.conclude()
+        finally:
+            supervisor.close()

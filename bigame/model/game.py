@@ -1,12 +1,14 @@
 """The abstract game: what the leader may remove, and the follower's oracle."""
 
 import hashlib
+import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -17,6 +19,8 @@ from bigame.core.clock import stop_flag
 from bigame.core.errors import InputError, Stopped, unknown_name
 from bigame.core.numbers import Scale
 from bigame.core.options import Option
+from bigame.model.audit import ORACLE_HOOKS, audited
+from bigame.model.constraints import own_constraints, side_row
 from bigame.model.declarations import LossDeclarations
 from bigame.model.impacts import Impact
 
@@ -105,13 +109,28 @@ class Game(LossDeclarations, ABC):
         The game's own flags, which reach `load` as keywords.
     budget, target : float or None
         The question that the input brings with it. Set one in `load`; it counts when the caller gives neither.
+    constraints : list of Constraint
+        The side constraints that the input brings with it, if `load` sets any. They always hold, beside the caller's.
     notices : list of str
         Whole sentences on whatever was dropped, merged or assumed.
+    columns : dict
+        Where each kind of number came from, such as ``{"weight": "km"}``.
+    elements, costs, protected, priceless, weight_scale, cost_scale, features, recipe
+        These are set by `__init__` and read by the engine. `priceless` marks the elements of infinite cost, `features`
+        holds what a method must accept, and `recipe` holds the options that `bigame.game` was given.
 
     Raises
     ------
     InputError
         If a cost is negative, or if there is not one cost and one flag for each element.
+
+    Notes
+    -----
+    The names of the attributes above, `impact_words`, `action`, and those of all methods are reserved. A game that
+    keeps something else under one of them gets an `InputError` before the search.
+
+    During a search, the answers of `respond` and `critical` are compared with each other, whoever asks for them. Two
+    that contradict each other raise a `CheckError`.
     """
 
     name: ClassVar[str] = "custom"
@@ -125,6 +144,15 @@ class Game(LossDeclarations, ABC):
 
     budget: float | None = None  # the input's own budget or target, used when the caller gives neither
     target: float | None = None
+    # `constraints` has no default here, which would hide another base class's attribute of that name.
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name in ORACLE_HOOKS:
+            owner = next(base for base in cls.__mro__ if name in vars(base))
+            is_new = owner is cls or not issubclass(owner, Game)
+            if is_new and inspect.isfunction(hook := vars(owner)[name]):
+                setattr(cls, name, audited(name, hook))
 
     def __init__(
         self,
@@ -312,7 +340,8 @@ class Game(LossDeclarations, ABC):
     def fingerprint(self) -> str:
         """A digest that changes with the instance."""
         digest = hashlib.sha256()
-        for part in self.contents():
+        side_rows = (part for each in own_constraints(self) for part in side_row(self, each))
+        for part in chain(self.contents(), side_rows):
             digest.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
             digest.update(b"|")
         return digest.hexdigest()

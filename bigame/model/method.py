@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from bigame.model.problem import Problem
 from bigame.model.run import Run
 
+# A method may have derived its `accepts` from this table, so it never grows. A new feature goes into `FEATURE_WORDS`.
 FEATURES = {
     "budget": "the budget version",
     "target": "the target version",
@@ -20,6 +21,7 @@ FEATURES = {
     "checkpoint": "--checkpoint",
     "cluster": "a cluster (--workers, --scheduler)",
 }
+FEATURE_WORDS = {**FEATURES}  # how messages name every feature
 
 
 class Method(ABC):
@@ -34,7 +36,9 @@ class Method(ABC):
     priority : int
         Of the methods that accept a problem, the highest is the default. `cover` has 0.
     accepts : frozenset of str
-        The features that it handles, as the command ``bigame games`` lists them.
+        The features that it handles, as the command ``bigame games`` lists them. The default is "budget", "target",
+        "total", "partial", "costs", "protected", "keep-connected" and "constraints". It will never grow, so a method
+        gets a later feature only by naming it.
     parameters : mapping
         The choices for each of its parameters. The first is the default.
     """
@@ -43,7 +47,9 @@ class Method(ABC):
     summary: str = ""
     games: tuple[str, ...] = ()  # the names of the games it solves; empty means any game
     priority: int = 0  # the highest that accepts a problem is the default
-    accepts: frozenset[str] = frozenset(FEATURES) - {"continuous", "non-monotone", "checkpoint", "cluster"}
+    accepts: frozenset[str] = frozenset(
+        {"budget", "target", "total", "partial", "costs", "protected", "keep-connected", "constraints"}
+    )
     parameters: Mapping[str, tuple[str, ...]] = {}  # the choices of `--set NAME=CHOICE`; the first is the default
 
     def refuses(self, problem: Problem) -> str | None:

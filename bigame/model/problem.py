@@ -1,43 +1,20 @@
 """A game with a question: the most damage within a budget, or a target at the least cost."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 
 import numpy as np
 
 from bigame.core.arrays import Floats, Mask
 from bigame.core.errors import InputError
 from bigame.core.numbers import ROUNDING, Scale, imprecision
+from bigame.model.constraints import Constraint, checked_number, own_constraints, side_row
 from bigame.model.game import Game, Response
+from bigame.model.reserved import check_reserved
 
-
-@dataclass(frozen=True)
-class Constraint:
-    """A side constraint: the removed elements use at most so much of something.
-
-    Parameters
-    ----------
-    usage : str, mapping or collection
-        A column's name (a second resource), a mapping from elements to amounts, or elements that count 1 each. So
-        ``Constraint([a, b], at_most=1)`` is a conflict. Amounts are 0 or more.
-    at_most : float
-        The limit.
-    """
-
-    usage: str | Mapping[Hashable, float] | Iterable[Hashable]
-    at_most: float
-
-    def amounts(self, game: Game) -> Floats:
-        """Return what each element of a game uses. An unknown column or element is an `InputError`."""
-        if isinstance(self.usage, str):
-            return game.numbers(self.usage)
-        amounts = np.zeros(len(game.costs))
-        for label, amount in (self.usage if isinstance(self.usage, Mapping) else dict.fromkeys(self.usage, 1)).items():
-            amounts[game.index(label)] = checked_number(f"The amount for {label!r}", amount)
-        return amounts
+__all__ = ["Constraint", "Problem", "checked_number"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +33,8 @@ class Problem:
     continuous : bool
         Whether a plan is an array of levels between 0 and 1.
     constraints : tuple of Constraint
-        What the user gave for the side rows, if anything.
+        What the first side rows were made from: the caller's constraints, and those of the game that name a column.
+        An answer reports on these. The game's other constraints follow in `side_rows`.
     """
 
     game: Game
@@ -65,7 +43,7 @@ class Problem:
     side_rows: tuple[tuple[Floats, float], ...] = ()  # (amounts, limit): amounts @ x <= limit
     fortified: Mask | None = None  # protected here, beyond the game's own protected elements
     continuous: bool = False  # a plan is then an array of levels between 0 and 1
-    constraints: tuple[Constraint, ...] = ()  # what the user gave for the side rows, if anything
+    constraints: tuple[Constraint, ...] = ()
 
     @classmethod
     def pose(
@@ -81,18 +59,22 @@ class Problem:
             raise InputError(f"Expected a game, not {type(game).__name__}. Build one with bigame.game(name, data).")
         if isinstance(game.action, str):
             raise InputError(f'`action` of {game.name} is one string. Give two words, such as `("closing", "closed")`.')
+        check_reserved(game)
         if budget is None and target is None:
-            budget, target = game.budget, game.target
+            budget, target = _own_number(game, "budget"), _own_number(game, "target")
         if (budget is None) == (target is None):
             raise InputError("Give either --budget (the most damage for a cost) or --target (the least cost).")
-        constraints = tuple(constraints)
+        given = tuple(constraints)
+        brought = [each for each in own_constraints(game) if not any(each is other for other in given)]
+        reported = (*given, *(each for each in brought if isinstance(each.usage, str)))
+        unreported = [each for each in brought if not isinstance(each.usage, str)]
         return cls(
             game,
             None if budget is None else checked_number("The budget", budget),
             None if target is None else checked_number("The target", target, allow_negative=True),
-            tuple((each.amounts(game), checked_number("A constraint's limit", each.at_most)) for each in constraints),
+            tuple(side_row(game, each) for each in (*reported, *unreported)),
             continuous=continuous,
-            constraints=constraints,
+            constraints=reported,
         )
 
     @cached_property
@@ -197,10 +179,10 @@ def with_rounding(limit: float) -> float:
     return limit + min(ROUNDING * limit, 0.25)
 
 
-def checked_number(what: str, number: object, allow_negative: bool = False) -> float:
-    if not isinstance(number, Real) or not math.isfinite(number) or (number < 0 and not allow_negative):
-        raise InputError(f"{what} is {number!r}. Give a finite number{'' if allow_negative else ', 0 or more'}.")
-    return float(number)
+def _own_number(game: Game, name: str) -> float | None:
+    """The `budget` or the `target` that the input brings."""
+    number = getattr(game, name)
+    return None if number is None else checked_number(f"`{name}` of {game.name}", number, name == "target")
 
 
 def _spent(amounts: Floats, plan: Mask | Floats) -> Floats:

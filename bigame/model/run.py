@@ -211,6 +211,10 @@ class Run:
             self.snapshot_due = False
             self.stored = self.stored | {name: snapshot() for name, snapshot in list(self.snapshots.items())}
 
+    def _release(self) -> None:
+        """Forget the snapshots of a search that is over. They hold its tables, and mostly this run too: a cycle."""
+        self.snapshots.clear()
+
     def should_stop(self) -> bool:
         """Whether the time is up, Ctrl-C was pressed, or the bound is as close as was asked for."""
         if self.stop_flag[0] or self.proven or not self.seconds_left:

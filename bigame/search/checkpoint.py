@@ -4,11 +4,11 @@ import hashlib
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from bigame.core.errors import InputError
+from bigame.core.errors import CheckError, InputError
 from bigame.model.game import Game
 from bigame.model.problem import Problem
 from bigame.model.run import Run
@@ -120,6 +120,19 @@ def checkpointing(run: Run, method: str) -> Iterator[None]:
         run.safe_point()  # not after an error, which may have left the method's state half changed
     finally:
         save()
+
+
+@contextmanager
+def discarding_if_wrong(run: Run, *question: object) -> Iterator[None]:
+    """After a `CheckError`, leave only the plan in the checkpoint. Its bounds and cuts would give a false proof."""
+    try:
+        yield
+    except CheckError:
+        if run.settings.checkpoint is not None:
+            file = CheckpointFile(run.settings.checkpoint, instance_digest(run.problem, *question))
+            with suppress(InputError):  # it is not this run's file
+                file.write({name: array for name, array in file.read().items() if name in ("plan", "levels")})
+        raise
 
 
 def _restore(run: Run, stored: Mapping[str, np.ndarray], file: CheckpointFile) -> None:

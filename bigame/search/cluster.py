@@ -1,13 +1,14 @@
 """Joining or starting a Dask cluster."""
 
 import logging
-import signal
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from bigame.core.clock import off_clock
 from bigame.core.errors import InputError
+from bigame.core.interrupts import deaf_children
 from bigame.model.settings import Settings
 
 _CONNECT_SECONDS = 10
@@ -33,8 +34,10 @@ def cluster_client(settings: Settings) -> Iterator[Any]:
         If Dask is not installed, or no scheduler answers.
     """
     with ExitStack() as stack:
-        with off_clock(), _deaf_to_ctrl_c():
-            client = _connect(settings, stack)
+        with off_clock():
+            _start_resource_tracker()
+            with deaf_children():
+                client = _connect(settings, stack)
         yield client
 
 
@@ -77,17 +80,9 @@ def _close(client: Any) -> None:
     chatter.disabled = was_disabled
 
 
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Threads and processes started in here inherit a blocked SIGINT, so Ctrl-C reaches only the run."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    from multiprocessing import resource_tracker
+def _start_resource_tracker() -> None:
+    """Its first start unblocks Ctrl-C and SIGTERM, so that must come before the workers are started."""
+    if os.name == "posix":
+        from multiprocessing import resource_tracker
 
-    resource_tracker.ensure_running()  # its first start would unblock the signal
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        resource_tracker.ensure_running()

@@ -14,6 +14,7 @@ import numpy as np
 
 from bigame.core.arrays import Ints
 from bigame.core.errors import InputError
+from bigame.model.audit import OracleAudit
 from bigame.model.problem import Problem
 from bigame.model.run import Run
 from bigame.model.settings import Settings
@@ -118,13 +119,15 @@ class _Shipment:
 
     def __init__(self, packed: bytes) -> None:
         self._packed = packed
-        self._contents: tuple[Tree[Any], Problem] | None = None
+        self._contents: tuple[Tree[Any], Problem, OracleAudit] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Shipment, (self._packed,)
 
-    def unpack(self) -> tuple[Tree[Any], Problem]:
-        self._contents = self._contents or pickle.loads(self._packed)
+    def unpack(self) -> tuple[Tree[Any], Problem, OracleAudit]:
+        if self._contents is None:
+            tree, problem = pickle.loads(self._packed)
+            self._contents = tree, problem, OracleAudit(problem.game)
         return self._contents
 
 
@@ -133,7 +136,14 @@ def _incumbent(run: Run) -> Incumbent:
 
 
 def _work_through(shipment: _Shipment, job: bytes) -> Report:
-    tree, problem = shipment.unpack()
+    tree, problem, audit = shipment.unpack()
+    with audit.listening():  # each worker compares the answers that it gets
+        report = _search(tree, problem, job)
+    audit.compare_recent()
+    return report
+
+
+def _search(tree: Tree[Any], problem: Problem, job: bytes) -> Report:
     nodes, incumbent, budget, seconds = pickle.loads(job)
     run = Run(problem, Settings(threads=1))
     frontier, deadline = Frontier(tree, run, budget), time.monotonic() + seconds

@@ -19,7 +19,7 @@ from bigame.api.batching.scenarios import Scenarios, Task
 from bigame.api.batching.worker import Reply
 from bigame.core.errors import InputError
 from bigame.core.files import check_writable
-from bigame.core.interrupts import first_ctrl_c
+from bigame.core.interrupts import first_ctrl_c, on_sigterm
 from bigame.core.terms import in_callers_terms
 from bigame.model.records import ScenarioOutcome
 from bigame.model.settings import Settings
@@ -40,7 +40,8 @@ def batch(
 ) -> Batch:
     """Run a table of scenarios, each a call of `solve`, `curve` or `fortify`.
 
-    A row that fails gets the status "error", and the others still run. Ctrl-C returns the rows that are finished.
+    A row that fails gets the status "error", and the others still run. Ctrl-C and SIGTERM return the rows that are
+    finished.
 
     Parameters
     ----------
@@ -88,17 +89,18 @@ def batch(
     state = _Running(scenarios if isinstance(scenarios, Scenarios) else Scenarios(scenarios), time_limit)
     if output is not None:
         state.resume(Path(output))
-    try:
-        if state.waiting:
-            count = min(jobs or settings.thread_count, len(state.waiting))
-            with (
-                suppress(KeyboardInterrupt),
-                cluster(settings) if settings.features else local_processes(count) as submit,
-            ):
-                state.run(submit, progress)
-    finally:
-        with first_ctrl_c(lambda: None):  # the work is over anyway
-            state.finish()
+    with on_sigterm(state.interrupt):
+        try:
+            if state.waiting:
+                count = min(jobs or settings.thread_count, len(state.waiting))
+                with (
+                    suppress(KeyboardInterrupt),
+                    cluster(settings) if settings.features else local_processes(count) as submit,
+                ):
+                    state.run(submit, progress)
+        finally:
+            with first_ctrl_c(lambda: None):  # the work is over anyway
+                state.finish()
     return state.so_far()
 
 
@@ -107,6 +109,7 @@ class _Running:
         self.waiting: dict[int, Task] = {}
         self._outcomes = [ScenarioOutcome(row) for row in scenarios.rows]
         self._notices, self._started = scenarios.table.notices, time.monotonic()
+        self._interrupted = False
         self._output: Path | None = None
         self._journal: Journal | None = None
         for row, outcome in enumerate(self._outcomes):
@@ -133,9 +136,8 @@ class _Running:
         for future in rows:
             future.add_done_callback(finished.put)
         changed, due = True, 0.0
-        interrupted: list[bool] = []
-        with first_ctrl_c(lambda: interrupted.append(True)):  # between rows, so that none is half recorded
-            while self.waiting and not (interrupted and finished.empty()):
+        with first_ctrl_c(self.interrupt):  # between rows, so that none is half recorded
+            while self.waiting and not (self._interrupted and finished.empty()):
                 with suppress(Empty):
                     future = finished.get(timeout=_TICK_SECONDS)
                     self._record(rows[future], future)
@@ -146,6 +148,9 @@ class _Running:
                     changed, due = False, now + 20 * (time.monotonic() - now)  # a long table is rewritten less often
                 if progress is not None:
                     progress(self.so_far())
+
+    def interrupt(self) -> None:
+        self._interrupted = True
 
     def finish(self) -> None:
         try:

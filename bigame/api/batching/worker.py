@@ -15,6 +15,7 @@ from typing import Any
 from bigame.api import solving
 from bigame.api.games import game
 from bigame.core.errors import CheckError, InputError
+from bigame.core.interrupts import deaf_children, leave_stopping_to_the_parent
 from bigame.core.terms import naming_flags
 from bigame.engine.supervise import work_left_behind
 from bigame.model.problem import Constraint
@@ -70,10 +71,12 @@ def run_apart(task: dict[str, Any]) -> Reply:
 def _start() -> "subprocess.Popen[bytes]":
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}  # the same plugins as here
     command = [sys.executable, "-P", "-m", __name__]
-    # In a session of its own it gets no Ctrl-C, which would pass off a cut-short search as the row's answer.
-    return subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
-    )
+    # It must heed no Ctrl-C or SIGTERM, which would pass off a cut-short search as the row's answer. A session of its
+    # own keeps those of a terminal or a process group away, but a batch system signals every process of a job.
+    with deaf_children():
+        return subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
+        )
 
 
 def _end(process: "subprocess.Popen[bytes]") -> int:
@@ -97,6 +100,7 @@ def _answer(task: dict[str, Any]) -> Reply:
 
 
 def _serve() -> None:
+    leave_stopping_to_the_parent()
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # what plugins and solvers print must not be taken for a reply
     tasks: SimpleQueue[bytes] = SimpleQueue()
