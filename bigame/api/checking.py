@@ -7,7 +7,11 @@ from typing import Any
 from bigame.api.answer import FilePath
 from bigame.api.answers import Batch, Curve, Fortification, Result, answer_of
 from bigame.core.errors import InputError
+from bigame.core.terms import in_callers_terms
+from bigame.engine.games import rebuilt
 from bigame.model.game import Game
+from bigame.model.provenance import Provenance
+from bigame.store.readings import changed_reading, corrections, earlier_options
 from bigame.store.records import DAMAGE, damaged, read_record
 from bigame.store.verification import Verification, verify_record
 
@@ -52,7 +56,9 @@ def load(path: FilePath, game: Game | None = None) -> Any:
             raise damaged(path, error) from None
         return answer
     if game is not None and game.fingerprint() != answer.provenance.fingerprint:
-        raise InputError(f"{path}: was solved on another input or with other options. Pass that game, or none.")
+        cause = changed_reading(game, answer.provenance) or "was solved on another input or with other options."
+        if (game := _as_read_then(game, answer.provenance)) is None:
+            raise InputError(f"{path}: {cause} Pass the game that was solved, or none.")
     return replace(answer, instance=game)
 
 
@@ -61,6 +67,9 @@ def verify(game: Game, result: Verifiable | FilePath) -> Verification:
 
     This shows that the input is unchanged, that each plan is allowed, and that its cost, its value and its list of
     who is hurt are as stored. It does not show that no better plan exists.
+
+    If an earlier release read the file by other rules, the answer is checked by those where options bring them back.
+    Otherwise the first fault names the corrected rules.
 
     Parameters
     ----------
@@ -91,7 +100,23 @@ def verify(game: Game, result: Verifiable | FilePath) -> Verification:
     """
     if not isinstance(game, Game):
         raise InputError(f"Expected a game, not {type(game).__name__}. Build one with bigame.game(name, data).")
-    return verify_record(game, result_for(game.name, result))
+    answer = result_for(game.name, result)
+    if (earlier := _as_read_then(game, answer.provenance)) is None:
+        return verify_record(game, answer)
+    found = verify_record(earlier, answer)
+    caveat = (
+        "The answer was saved by an earlier release, and is checked on the input as that read it. For today's "
+        f"reading, solve again. These rules are new: {' '.join(corrections(game, answer.provenance))}"
+    )
+    return replace(found, unchecked=(in_callers_terms(caveat), *found.unchecked))
+
+
+def _as_read_then(game: Game, about: Provenance) -> Game | None:
+    """Read the game's file again with the options that undo later rules, if that gives the game that was solved."""
+    options = earlier_options(game, about)
+    if not options or (earlier := rebuilt(game, options)) is None:
+        return None
+    return earlier if earlier.fingerprint() == about.fingerprint != game.fingerprint() else None
 
 
 def result_for(game_name: str, given: Verifiable | FilePath) -> Verifiable:

@@ -13,6 +13,7 @@ from bigame.engine.supervise import off_main_thread
 from bigame.formats import READ_FLAGS
 from bigame.model.game import Game
 
+_PATH = "_bigame_path"  # the attribute under which a game remembers its file
 # A game that declares none of these still gets the flag for each one that its `load` or `__init__` names.
 _USUAL = (
     Option("cost", "The column of removal costs (default: 1 each).", metavar="COL"),
@@ -77,7 +78,19 @@ def build_game(name: str, data: Any, options: Mapping[str, Any]) -> Game:
             ) from error
         raise
     built.recipe = dict(options)
+    vars(built)[_PATH] = os.path.abspath(data) if from_file and os.path.isfile(data) else None
     return built
+
+
+def rebuilt(game: Game, defaults: Mapping[str, Any]) -> Game | None:
+    """Build a game again from its file, with other defaults for its options. None means that this cannot be done."""
+    if (path := vars(game).get(_PATH)) is None:
+        return None
+    given = {name: value for name, value in game.recipe.items() if value is not None}
+    try:
+        return build_game(game.name, path, {**defaults, **given})
+    except InputError:
+        return None
 
 
 def _explain_keywords(kind: type[Game], options: Mapping[str, Any], error: TypeError) -> None:

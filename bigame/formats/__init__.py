@@ -1,6 +1,7 @@
 """Reading networks and tables from files and from Python data. The readers load on first use."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,18 +11,22 @@ from bigame.core.notices import Correction
 from bigame.core.options import Option
 from bigame.core.registry import named, registered
 from bigame.formats.catalogue import BUILT_IN, Format, detect
+from bigame.formats.extras import library
 from bigame.formats.facts import facts
 from bigame.formats.geo.lines import with_shapes
 from bigame.formats.geo.systems import system_name
-from bigame.formats.infrastructure.gmns import node_table, with_link_capacity
+from bigame.formats.infrastructure.gmns import table_beside, with_link_capacity, with_tables_beside
+from bigame.formats.infrastructure.roads import node_layer, with_centroids, with_uses_notice
 from bigame.formats.limits import check_limit
 from bigame.formats.lines import Lines
 from bigame.formats.objects import reader_for
 from bigame.formats.pairs import redirected
-from bigame.formats.selection import chosen_edges, in_service
+from bigame.formats.selection import Where, chosen_edges, in_service
 from bigame.formats.source import Source, is_file
 from bigame.formats.table import Table
+from bigame.formats.tables.direction import with_marked_streets
 from bigame.formats.tables.files import read_table
+from bigame.formats.tables.points import points_of
 from bigame.formats.tables.vertices import with_known_columns, with_vertex_table
 from bigame.graph.cells import fold, is_number
 from bigame.graph.network import Network
@@ -38,6 +43,8 @@ __all__ = [
     "fold",
     "is_file",
     "is_number",
+    "library",
+    "points_of",
     "read",
     "read_table",
 ]
@@ -47,7 +54,7 @@ READ_FLAGS = (
     Option("ends", "The two columns that hold the ends of an edge, as COL,COL, or `geometry` for those of its line."),
     Option("vertices", "A second table, or a sheet of the workbook, with the vertices' weights, costs or coordinates."),
     Option("key", "The column of that table which names the vertices, if several may.", metavar="COL"),
-    Option("directed", "Whether each row runs one way only.", bool),
+    Option("directed", "Whether each row runs one way only, whatever a column says.", bool),
     Option(
         "where",
         "Read only the rows where a column says yes, or has a value: COL, COL=A,B or COL!=A. "
@@ -126,19 +133,30 @@ def read(data: Any, **options: Any) -> Network:
     check_limit("edges", len(network.tails), network.origin)
     if "crs" in options:
         network = replace(network, crs=system_name(options["crs"]))
-    if vertices is None and source is not None and (vertices := node_table(source)):
-        network = network.with_notices(f"The nodes are read from {vertices}.")
+    if source is not None:
+        network = with_tables_beside(network, source, encoding)
+        if vertices is None and (vertices := table_beside(source, "node") or node_layer(network, source)):
+            network = network.with_notices(f"The nodes are read from {vertices}.")
     if vertices is not None:
         network = with_vertex_table(network, vertices, source, encoding, options.get("decimal"), key)
     elif key is not None:
         raise InputError("--key names a column of the table of vertices. Give --vertices too, or leave it out.")
     if not len(network.labels):
         raise InputError(f"{network.origin}: it has no vertices. Give a network that has some.")
-    network = chosen_edges(network, where)
-    if network is not data:
-        network = in_service(network, where)
-        network = with_shapes(with_known_columns(with_link_capacity(network)))
-    return redirected(network, options.get("directed"))
+    directed, chosen = options.get("directed"), chosen_edges(network, where)
+    if chosen is data:
+        return redirected(chosen, directed)
+    if len(chosen.tails) < len(network.tails) and network.whole is None:
+        with suppress(InputError):  # a row may be left out for the very reason that it cannot be read
+            chosen = replace(chosen, whole=_completed(network, where, directed))
+    return _completed(chosen, where, directed)
+
+
+def _completed(network: Network, where: Where, directed: bool | None) -> Network:
+    """Apply what the columns of any input may say."""
+    network = with_marked_streets(in_service(network, where), directed)
+    network = with_uses_notice(with_centroids(with_link_capacity(network)), where)
+    return redirected(with_shapes(with_known_columns(network)), directed)
 
 
 def _read_file(source: Source, options: dict[str, Any]) -> Network:

@@ -73,20 +73,20 @@ class Lines:
         found = " ".join(self.texts[row][:80].split())
         return self.error(row, f"expected {expected}, but found {found!r}. Correct the line, or check --format.")
 
-    def matrix(self, width: int, expected: str) -> Floats:
-        """Read `width` finite numbers from every line."""
+    def matrix(self, width: int, expected: str, infinite: bool = False) -> Floats:
+        """Read `width` numbers from every line. They must be finite, unless `infinite` allows inf."""
         if self.texts and self.texts[0].strip():
             with suppress(ValueError):
                 values = np.loadtxt(self.texts, comments=None, ndmin=2)
                 if values.shape == (len(self), width) and np.isfinite(values).all():
                     return values
-        values, rows = self.stream(expected)
+        values, rows = self.stream(expected, infinite)
         for bad in np.flatnonzero(np.bincount(rows, minlength=len(self)) != width)[:1]:
             raise self.unexpected(bad, expected)
         return values.reshape(len(self), width)
 
-    def stream(self, expected: str) -> tuple[Floats, Ints]:
-        """Read finite numbers however the lines break, and return with them the row of each."""
+    def stream(self, expected: str, infinite: bool = False) -> tuple[Floats, Ints]:
+        """Read numbers however the lines break, and return with them the row of each."""
         values: list[float] = []
         counts = []
         for row, text in enumerate(self.texts):
@@ -97,8 +97,10 @@ class Lines:
             except ValueError:
                 raise self.unexpected(row, expected) from None
         numbers, rows = np.array(values, np.float64), np.repeat(np.arange(len(self)), np.array(counts, np.int64))
-        for bad in rows[~np.isfinite(numbers)][:1]:
-            raise self.unexpected(bad, f"{expected} in finite numbers")
+        unfit = ~np.isfinite(numbers) & ~(infinite & (numbers == np.inf))
+        if unfit.any():
+            bad = int(unfit.argmax())
+            raise self.error(rows[bad], f"it has {numbers[bad]:g} in place of a number. Write finite numbers.")
         return numbers, rows
 
     def vertices(self, values: Floats, labels: range, rows: Ints | None = None) -> Ints:
@@ -145,7 +147,7 @@ def declared_count(source: Source, line: int, word: str, what: str) -> int:
     return int(count)
 
 
-def declared_number(source: Source, line: int, word: str, what: str) -> float:
+def declared_number(source: Source, line: int | None, word: str, what: str) -> float:
     with suppress(ValueError):
         if math.isfinite(number := float(word)):
             return number

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bigame.core.arrays import Floats, Ints
+from bigame.core.arrays import Floats, Ints, Mask
 from bigame.formats.limits import check_limit
 from bigame.graph.network import Network
 
@@ -93,6 +93,18 @@ def redirected(network: Network, directed: bool | None) -> Network:
     return replace(both_ways(network, np.arange(len(network.tails))), keys=None)
 
 
+def turned(network: Network, rows: Mask) -> Network:
+    """Let these rows run from their head to their tail."""
+    if not rows.any():
+        return network
+    shapes = None if network.shapes is None else network.shapes.copy()
+    if shapes is not None:
+        for row in np.flatnonzero(rows).tolist():
+            shapes[row] = None if shapes[row] is None else shapes[row][::-1]
+    tails, heads = np.where(rows, network.heads, network.tails), np.where(rows, network.tails, network.heads)
+    return replace(network, tails=tails, heads=heads, shapes=shapes)
+
+
 def both_ways(network: Network, edges: Ints) -> Network:
     """Make a directed network in which these edges also run backwards."""
     edges = edges[network.tails[edges] != network.heads[edges]]
@@ -100,9 +112,5 @@ def both_ways(network: Network, edges: Ints) -> Network:
     if network.links is None and len(edges):
         network = replace(network, links=np.arange(count))
     doubled = network.with_edges(np.concatenate([np.arange(count), edges]))
-    if doubled.shapes is not None:
-        for row, shape in enumerate(doubled.shapes[count:], count):
-            doubled.shapes[row] = None if shape is None else shape[::-1]
-    tails, heads = np.append(network.tails, network.heads[edges]), np.append(network.heads, network.tails[edges])
-    doubled = replace(doubled, tails=tails, heads=heads, directed=True)
+    doubled = replace(turned(doubled, np.arange(len(doubled.tails)) >= count), directed=True)
     return doubled.with_notices(f"Undirected edges read as two opposite arcs: {len(edges)}.") if len(edges) else doubled

@@ -8,9 +8,11 @@ import numpy as np
 
 from bigame.core.arrays import Mask
 from bigame.core.errors import InputError, unknown_name
-from bigame.formats.table import Table, with_rows
-from bigame.graph.cells import as_number, find_column, fold
+from bigame.core.notices import Correction
+from bigame.formats.table import Table
+from bigame.graph.cells import as_number, find_column, fold, members
 from bigame.graph.network import Network
+from bigame.graph.uses import EVERYBODY, listed_uses, uses_column
 
 Where = str | Sequence[str] | None
 
@@ -22,21 +24,15 @@ _STATE = re.compile(
 )
 
 
-def chosen_rows(table: Table, where: Where) -> Table:
-    """Keep the rows that meet every condition."""
-    kept, notices = _meeting(table, where)
-    return with_rows(table, kept).with_notices(*notices) if notices else table
-
-
 def chosen_edges(network: Network, where: Where) -> Network:
-    """Likewise for an input that declares its vertices, which all stay."""
+    """Keep the rows that meet every condition, and all vertices."""
     kept, notices = _meeting(edge_cells(network), where)
     return network.with_edges(np.flatnonzero(kept)).with_notices(*notices) if notices else network
 
 
 def in_service(network: Network, where: Where) -> Network:
     """Leave out the edges that are marked out of service, and point out other columns that look like a state."""
-    named = {find_column(_parts(each)[0], network.edge_columns) for each in _conditions(where)}
+    named = named_columns(network, where)
     if _ALL in _conditions(where) and find_column(_ALL, network.edge_columns) is None:
         return network
     for name in [each for each in network.edge_columns if each not in named]:
@@ -57,6 +53,11 @@ def in_service(network: Network, where: Where) -> Network:
         if fold(name) in _SERVICE:
             network = _without_idle_vertices(network, Table({name: cells}), name)
     return network
+
+
+def named_columns(network: Network, where: Where) -> set[str | None]:
+    """The columns that the conditions speak of."""
+    return {find_column(_parts(each)[0], network.edge_columns) for each in _conditions(where)}
 
 
 def edge_cells(network: Network) -> Table:
@@ -95,28 +96,41 @@ def _parts(condition: str) -> tuple[str, str, str]:
 
 def _meeting(table: Table, where: Where) -> tuple[Mask, list[str]]:
     conditions = [each for each in _conditions(where) if each != _ALL or _ALL in table]
-    kept = np.ones(len(table), np.bool_)
+    if not conditions:
+        return np.ones(len(table), np.bool_), []
+    kept, notices = np.ones(len(table), np.bool_), list[str]()
     for condition in conditions:
         name, relation, values = _parts(condition)
         if not relation:
             kept &= table.flags(name)
-        else:
-            kept &= _holding(table, name, values) != (relation == "!=")
-    if conditions and not kept.any():
-        raise InputError(f"{table.origin}: no row meets {' and '.join(map(repr, conditions))}. Change --where.")
-    notice = f"Rows that meet {' and '.join(map(repr, conditions))}, which alone are read: {kept.sum()} of {len(kept)}."
-    return kept, [notice] * bool(conditions)
+            continue
+        holding = _holding(table, name, values, notices)
+        if not holding.any() and not all(isinstance(_key(value), float) for value in values.split(",")):
+            slip = unknown_name(f"{table.name(name)} called", values, dict.fromkeys(table.texts(name)), table.origin)
+            if relation != "!=":
+                raise slip
+            notices.append(f"The condition {condition!r} leaves nothing out. {slip}")
+        kept &= ~holding if relation == "!=" else holding
+    listed = " and ".join(map(repr, conditions))
+    if not kept.any():
+        raise InputError(f"{table.origin}: no row meets {listed}. Change --where.")
+    return kept, [f"Rows that meet {listed}, which alone are read: {kept.sum()} of {len(kept)}.", *notices]
 
 
-def _holding(table: Table, name: str, listed: str) -> Mask:
-    """The rows that hold one of the values, in any letter case. A word that no row holds is likely a slip."""
-    texts = table.texts(name)
-    keys = {text: _key(text) for text in dict.fromkeys(texts)}
-    values = [listed] if listed in keys else listed.split(",")
-    wanted = set(map(_key, values))
-    if not wanted & set(keys.values()) and not all(isinstance(key, float) for key in wanted):
-        raise unknown_name(f"{table.name(name)} called", listed, keys, table.origin)
-    return np.array([keys[text] in wanted for text in texts], np.bool_)
+def _holding(table: Table, name: str, listed: str, notices: list[str]) -> Mask:
+    """The rows that hold one of the values, in any letter case: as their cell, or in the list that it is."""
+    texts, column = table.texts(name), table.name(name)
+    distinct = set(texts)
+    wanted = set(map(_key, [listed] if listed in distinct else listed.split(",")))
+    equal = {text for text in distinct if _key(text) in wanted}
+    if column == uses_column(table.names):
+        listing = {text for text in distinct if (wanted | {EVERYBODY}) & set(map(_key, listed_uses(text, column)))}
+    else:
+        listing = {text for text in distinct if wanted & set(map(_key, members(text)))}
+    if listing := listing - equal:
+        count = sum(text in listing for text in texts)
+        notices.append(Correction(f"Rows whose {column} has {listed!r} among several values, and so matches: {count}."))
+    return np.array([text in equal or text in listing for text in texts], np.bool_)
 
 
 def _key(text: str) -> str | float:

@@ -19,8 +19,9 @@ _INFINITIES = {
     for sign in ("", "+", "-")
     for word in ("inf", "infinity", "\u221e")
 }
-_YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
-_NO = {"0", "0.0", "0,0", "false", "no", "n", "", "none", "nan", "falsch", "nein", "faux", "non"}
+YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
+NO = {"0", "0.0", "0,0", "false", "no", "n", "", "none", "nan", "falsch", "nein", "faux", "non"}
+_MEMBER = re.compile(r"""'([^']*)'|"([^"]*)"|([^,\s][^,]*)""")
 _SPELLINGS = {
     mark: re.compile(
         rf"[-+]?([1-9]\d{{0,2}}([{group} '\u2019\xa0\u202f\u2009]\d{{3}})+|\d*)(\{mark}\d*)?([eE][-+]?\d+)?"
@@ -87,6 +88,13 @@ def is_empty(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str | float) and (cell == "" or cell != cell))
 
 
+def members(text: str) -> list[str]:
+    """Split a cell that lists values: as Python prints a list, which OSMnx writes, or with `;` between them."""
+    if text.startswith("[") and text.endswith("]"):
+        return [single or double or bare.strip() for single, double, bare in _MEMBER.findall(text[1:-1])] or [""]
+    return [member.strip() for member in text.split(";")]
+
+
 def as_numbers(cells: np.ndarray, column: str, place: Place, decimal: str | None = None) -> Floats:
     """Read a column with the decimal mark that fits more of its cells; those that it does not fit become NaN.
 
@@ -140,9 +148,9 @@ def checked_numbers(
 def as_flags(cells: np.ndarray, column: str, place: Place) -> Mask:
     words = [str(cell).strip().lower() for cell in cells.tolist()]
     for index, word in enumerate(words):
-        if word not in _YES and word not in _NO:
+        if word not in YES and word not in NO:
             raise InputError(f"{place(index)}: {column} is {word[:60]!r}. Write yes or no, or 1 or 0.")
-    return np.array([word in _YES for word in words], dtype=np.bool_)
+    return np.array([word in YES for word in words], dtype=np.bool_)
 
 
 def mostly_numbers(cells: np.ndarray) -> bool:

@@ -3,15 +3,13 @@
 Each function returns, for every row, the row that stands for its element: the lightest, and of those the first.
 """
 
-from contextlib import suppress
-
 import numpy as np
 
 from bigame.core.arrays import Floats, Ints, Mask
-from bigame.core.errors import InputError
 from bigame.graph.cells import find_column
 from bigame.graph.edges import pair_codes, ranks
 from bigame.graph.network import Network
+from bigame.graph.one_way import ONE_WAY_CODES, Way, way_of
 
 
 def opposite_arcs(network: Network, weights: Floats) -> Ints:
@@ -42,10 +40,11 @@ def vertex_pairs(network: Network, weights: Floats) -> Ints:
 
 def one_way_marks(network: Network) -> Mask:
     """The arcs that a column such as OpenStreetMap's `oneway` marks. Two of them may join the same junctions."""
-    if (column := find_column("oneway", network.edge_columns)) is not None:
-        with suppress(InputError):  # other words, such as "reversible", settle nothing
-            return network.flags("edges", column)
-    return np.zeros(len(network.tails), np.bool_)
+    if (column := find_column("oneway", network.edge_columns)) is None:
+        return np.zeros(len(network.tails), np.bool_)
+    texts = [str(cell) for cell in network.edge_columns[column].tolist()]
+    marked = {text for text in set(texts) if way_of(text, ONE_WAY_CODES) in (Way.FORWARDS, Way.BACKWARDS)}
+    return np.array([text in marked for text in texts], np.bool_)
 
 
 def declares_two_way(network: Network) -> bool:

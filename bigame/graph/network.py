@@ -3,13 +3,14 @@
 import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from bigame.core.arrays import Floats, Ints, Mask
 from bigame.core.errors import InputError, unknown_name
-from bigame.graph.cells import as_flags, checked_numbers, find_column, fold, is_empty, mostly_numbers
+from bigame.graph.cells import Place, as_flags, checked_numbers, find_column, fold, is_empty, members, mostly_numbers
 from bigame.graph.cells import checked_numbers as finite_numbers  # noqa: F401
 from bigame.graph.cells import is_number as is_number
 from bigame.graph.geometry import great_circle, line_lengths, straight
@@ -20,7 +21,16 @@ _NAMES = ("name", "streetname", "roadname", "linename", "pipename", "linkname", 
 _IDS = ("ref", *(noun + "id" for noun in ("link", "edge", "line", "pipe", "branch", "arc", "segment", "road", "")))
 _NOUNS = ("link", "edge", "line", "pipe", "branch", "arc", "segment", "osmid", "fid", "objectid")
 _NO_WEIGHTS = {"key", "x", "y", "lon", "lat", "longitude", "latitude", "directed", *_NAMES, *_IDS, *_NOUNS}
+_NO_NAMES = ("nan", "NaN", "None", "<NA>", "null", "NULL", "(null)")  # how programs print an empty cell
 _RULES = {"attackable": "attackable", "interdictable": "attackable", "protected": "protect", "protect": "protect"}
+
+
+class VertexRows(NamedTuple):
+    """Where a table of vertices has the row of each vertex."""
+
+    origin: str
+    lines: Ints  # 0 for a vertex without a row
+    columns: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +88,8 @@ class Network:
         time, is the row's cell times this.
     whole : Network, optional
         The input with all its rows, if `where` left some out. It has the same vertices.
+    trips : (array of int, array of int, array of float), optional
+        The origins, destinations and amounts of the traffic that the input itself lists.
     """
 
     labels: Sequence[Hashable]
@@ -113,6 +125,8 @@ class Network:
     one_way: Mask | None = None
     shares: Floats | None = None
     whole: "Network | None" = None
+    trips: tuple[Ints, Ints, Floats] | None = None
+    _vertex_rows: VertexRows | None = None
 
     def numbers(self, kind: Kind, column: str, default: float | None = None, infinite: bool = False) -> Floats:
         """Return a column as numbers.
@@ -140,7 +154,7 @@ class Network:
         if self._derives(kind, column):
             return self._distances()
         cells, decimal = self._cells(kind, column), self.decimals.get(kind)
-        return checked_numbers(cells, column, lambda index: self.place(kind, index), decimal, default, infinite)
+        return checked_numbers(cells, column, self._placing(kind, column), decimal, default, infinite)
 
     def names(self, kind: Kind) -> list[str] | None:
         """Return what the input calls each edge or vertex, apart from its ends or its label.
@@ -184,7 +198,7 @@ class Network:
         InputError
             If there is no such column, or a cell says something else.
         """
-        return as_flags(self._cells(kind, column), column, lambda index: self.place(kind, index))
+        return as_flags(self._cells(kind, column), column, self._placing(kind, column))
 
     def column_notices(self, weighs: Kind, weight: object, cost: object = None, *others: object) -> list[str]:
         """Return what a user should know about the columns that a game uses and leaves unused.
@@ -272,7 +286,8 @@ class Network:
         str
         """
         if kind == "vertices":
-            return f"{self.origin}, vertex {self.labels[index]}"
+            rows = self._vertex_rows
+            return self._vertex_place(index, rows is not None and self.vertex_columns.keys() <= set(rows.columns))
         line = "" if self.lines is None else f", line {self.lines[index]}"
         return f"{self.origin}{line}, edge {self.labels[self.tails[index]]} - {self.labels[self.heads[index]]}"
 
@@ -315,6 +330,19 @@ class Network:
         """
         return replace(self, notices=(*self.notices, *notices))
 
+    def _placing(self, kind: Kind, column: str) -> Place:
+        """A bad cell is named by the file that its column came from."""
+        if kind == "edges":
+            return partial(self.place, kind)
+        rows = self._vertex_rows
+        return partial(self._vertex_place, in_table=rows is not None and find_column(column, rows.columns) is not None)
+
+    def _vertex_place(self, index: int, in_table: bool) -> str:
+        where = self.origin
+        if in_table and (rows := self._vertex_rows) is not None:
+            where = f"{rows.origin}, line {rows.lines[index]}" if rows.lines[index] else rows.origin
+        return f"{where}, vertex {self.labels[index]}"
+
     def _columns(self, kind: Kind) -> Mapping[str, np.ndarray]:
         return self.edge_columns if kind == "edges" else self.vertex_columns
 
@@ -352,7 +380,9 @@ class Network:
 
 def _as_name(cell: object) -> str:
     if isinstance(cell, list | tuple):  # OSMnx merges streets, and lists their names
-        return ", ".join(map(str, cell))
+        return ", ".join(filter(None, map(_as_name, cell)))
+    if isinstance(cell, str) and cell.startswith(("['", '["')) and cell.endswith("]"):
+        return _as_name(members(cell))
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if is_empty(cell) else str(cell).strip()
+    return "" if is_empty(cell) or str(cell).strip() in _NO_NAMES else str(cell).strip()

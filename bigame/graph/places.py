@@ -8,6 +8,7 @@ import numpy as np
 
 from bigame.core.arrays import Floats
 from bigame.core.errors import InputError
+from bigame.core.notices import Correction
 from bigame.graph.geometry import great_circle, straight
 from bigame.graph.network import Network
 
@@ -29,7 +30,8 @@ def locate(network: Network, place: Hashable) -> tuple[int, str | None]:
     Returns
     -------
     vertex : int
-        Its index. For coordinates, that of the nearest vertex that has an edge.
+        Its index. For coordinates, that of the nearest vertex that has an edge in the whole input, so that a place
+        does not move when `where` leaves rows out.
     notice : str or None
         For coordinates, a sentence that says which vertex was taken, and how far away it is.
 
@@ -45,7 +47,11 @@ def locate(network: Network, place: Hashable) -> tuple[int, str | None]:
         if point is None or any(isinstance(label, tuple) for label in network.labels[:1]):  # a mistyped label
             raise
         unknown = error
-    usable = np.unique(np.append(network.tails, network.heads))
+    usable = touched = np.unique(np.append(network.tails, network.heads))
+    if network.whole is not None:
+        network = network.whole
+        proper = network.tails != network.heads
+        usable = np.unique(np.append(network.tails[proper], network.heads[proper]))
     if network.coordinates is not None:
         usable = usable[np.isfinite(network.coordinates[usable]).all(axis=1)]
     if network.coordinates is None or not len(usable):
@@ -63,7 +69,10 @@ def locate(network: Network, place: Hashable) -> tuple[int, str | None]:
         )
     away = f"{1000 * distances[nearest]:,.0f} m" if network.geographic else f"{distances[nearest]:.4g} units"
     vertex = int(usable[nearest])
-    return vertex, f"The vertex nearest to {shown} is {network.labels[vertex]}, {away} away."
+    notice = f"The vertex nearest to {shown} is {network.labels[vertex]}, {away} away."
+    if vertex not in touched:
+        return vertex, Correction(f"{notice} It is cut off, as --where leaves out all its edges.")
+    return vertex, notice
 
 
 def _as_point(place: object) -> Floats | None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from inspect import signature
 from numbers import Real
 from typing import Any, ClassVar, Self
 
@@ -23,6 +24,7 @@ from bigame.model.game import Game, Response
 from bigame.model.network_columns import Numbers, described, read_flags, read_numbers
 
 Places = Hashable | list[Hashable] | None
+_LATER_OPTIONS = ("split", "patterns", "hours")
 
 
 class NetworkGame(Game):
@@ -61,6 +63,8 @@ class NetworkGame(Game):
         Whether arcs keep their direction; whether the oracle reads `directions`, so that an element may have several
         arcs; whether all arcs between two vertices are always one element; whether there is a source and a sink; and
         whether there may be several of each.
+    penalises_cut_off : bool
+        Whether the harm to a party of `impacts` that is cut off is a penalty, which summaries then state apart.
     network : Network
         The network that is played on. It has no loops, and one row for each edge, arc or link: its lightest.
     vertex_count : int
@@ -91,6 +95,7 @@ class NetworkGame(Game):
     allows_increase: ClassVar[bool] = False
     allows_negative: ClassVar[bool] = True
     allows_unlimited: ClassVar[bool] = False
+    penalises_cut_off: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -205,7 +210,10 @@ class NetworkGame(Game):
         InputError
             If the data cannot be read, or does not fit the game.
         """
-        reading = {name: options.pop(name) for name in READ_OPTIONS if name in options}
+        # A game may have had an option of its own under a name that the readers took up later.
+        own = {option.name for option in cls.options if option not in READ_FLAGS} | set(signature(cls).parameters)
+        names = [name for name in READ_OPTIONS if name in options and not (name in _LATER_OPTIONS and name in own)]
+        reading = {name: options.pop(name) for name in names}
         return cls(read(data, **reading), **options)
 
     @cached_property
@@ -473,7 +481,9 @@ class NetworkGame(Game):
         if len(places) > 1 and not self.several_terminals:
             raise InputError(f"{self.name} has one {role}, but {len(places)} were given. Give one --{role}.")
         found = [locate(self.network, place) for place in places]
-        notices += [f"{role.capitalize()}: {notice[0].lower()}{notice[1:]}" for _, notice in found if notice]
+        for _, notice in found:
+            if notice:  # its type says whether it is a correction
+                notices.append(type(notice)(f"{role.capitalize()}: {notice[0].lower()}{notice[1:]}"))
         return np.array(list(dict.fromkeys(vertex for vertex, _ in found)), np.int64)
 
     @cached_property

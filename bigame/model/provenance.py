@@ -13,6 +13,7 @@ from bigame.core.words import counted, element_name
 from bigame.model.game import Game
 from bigame.model.network_game import NetworkGame
 
+READING = 2  # the edition of the rules of reading; each rule that edition 1 lacked gives a `Correction`
 _TERMINAL_OPTIONS = ("source", "sink")
 _MOST_LISTED = 5
 
@@ -50,9 +51,13 @@ class Provenance:
     unsaved_options : list of str
         The options that JSON cannot hold, such as functions.
     names : dict
-        The input's own name, such as a street's, for each element and each hurt vertex that has one.
+        The input's own name, such as a street's, for each element, each of their ends and each hurt vertex.
     impact_words : tuple of str
         Who can be hurt, and what they get, such as ("trips", "travel time").
+    penalises_cut_off : bool
+        Whether the harm to those who are cut off is a penalty.
+    reading : int
+        The edition of the rules by which the input was read. It is 1 for answers of the first releases.
     """
 
     origin: str | None = None
@@ -71,6 +76,8 @@ class Provenance:
     unsaved_options: list[str] = field(default_factory=list)
     names: dict[Hashable, str] = field(default_factory=dict)
     impact_words: tuple[str, str] = Game.impact_words
+    penalises_cut_off: bool = False
+    reading: int = READING
 
     @classmethod
     def of(cls, game: Game, plan: Sequence[int] = (), named: Iterable[int] = ()) -> "Provenance":
@@ -103,6 +110,7 @@ class Provenance:
             plan_numbers={name: numbers.tolist() for name, numbers in element_numbers(game, list(plan)).items()},
             names=element_names(game, {*plan, *named}),
             impact_words=game.impact_words,
+            penalises_cut_off=isinstance(game, NetworkGame) and game.penalises_cut_off,
         )
 
     def name(self, label: Hashable, noun: str | None = None) -> str:
@@ -178,8 +186,9 @@ def element_names(game: Game, elements: Iterable[int]) -> dict[Hashable, str]:
         return {}
     if game.removes == "vertices":
         return vertex_names(game, chosen)
-    names = game.network.with_edges(np.array(chosen)).names("edges") or ()
-    return {game.elements[element]: name for element, name in zip(chosen, names, strict=False) if name}
+    edges = game.network.with_edges(np.array(chosen))
+    names = {game.elements[at]: name for at, name in zip(chosen, edges.names("edges") or (), strict=False) if name}
+    return vertex_names(game, np.union1d(edges.tails, edges.heads).tolist()) | names
 
 
 def vertex_names(game: Game, vertices: Iterable[int]) -> dict[Hashable, str]:

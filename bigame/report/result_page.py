@@ -3,7 +3,7 @@
 from bigame.model.records import ResultRecord
 from bigame.report.impacts import impact_html, impact_sections
 from bigame.report.page import chart_html, facts_html, paragraph, table_html
-from bigame.report.plan import plan_rows
+from bigame.report.plan import shown_rows
 from bigame.report.summary import advice, all_notices, facts, headline
 
 
@@ -15,7 +15,7 @@ def result_sections(result: ResultRecord) -> list[tuple[str, str]]:
     sections = [(f"Interdiction report: {result.game}", _prose(result) + facts_html(facts(result)))]
     if game is not None:
         sections.append(("Drawing", zoomable(game, result_views(result, game))))
-    sections.append(("Plan", table_html(plan_rows(result)) or paragraph("Nothing is removed.")))
+    sections.append(("Plan", table_html(shown_rows(result)) or paragraph("Nothing is removed.")))
     sections += impact_sections(result)
     if any(step.best is not None or step.bound is not None for step in result.trace):
         alt = "The best plan and the proven bound while the search ran"
@@ -28,7 +28,7 @@ def result_sections(result: ResultRecord) -> list[tuple[str, str]]:
 def notebook_html(result: ResultRecord) -> str:
     """The classes keep a notebook's MathJax away from labels with dollar signs."""
     notes = [("Note", notice) for notice in all_notices(result)]
-    body = _prose(result) + table_html(plan_rows(result), most=40) + impact_html(result)
+    body = _prose(result) + table_html(shown_rows(result), most=40) + impact_html(result)
     body += facts_html([*facts(result), *notes])
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 

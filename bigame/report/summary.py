@@ -9,7 +9,7 @@ from bigame.core.words import EDGE_NOUNS, aligned, counted, number, percent, pri
 from bigame.model.provenance import Provenance
 from bigame.model.records import ResultRecord, StudyRecord
 from bigame.report.impacts import impact_text
-from bigame.report.plan import plan_rows
+from bigame.report.plan import shown_rows
 from bigame.report.table import text_table
 
 _MOST_TAKEN = 12
@@ -17,7 +17,7 @@ _MOST_TAKEN = 12
 
 def summary(result: ResultRecord) -> str:
     answer = prose([headline(result), *advice(result)])
-    return in_blocks(answer, text_table(plan_rows(result)), impact_text(result), aligned(facts(result)))
+    return in_blocks(answer, text_table(shown_rows(result)), impact_text(result), aligned(facts(result)))
 
 
 def in_blocks(*blocks: str) -> str:
@@ -55,6 +55,10 @@ def headline(result: ResultRecord) -> str:
     action = f"{about.action} {counted(len(result.plan), about.element)}"
     if result.value is None:
         return f"{start}: {action} leaves the follower with nothing (a cut); {about.objective} was {before}."
+    if cut_off := _penalised(result):
+        delay = math.fsum(each.harm for each in result.impacts or () if each.after is not None)
+        rest = f"raises {about.objective} of the others by {number(delay)}" if delay else "delays no others"
+        return f"{start}: {action} cuts off {number(cut_off)} {about.impact_words[0]}, and {rest}."
     change = result.value - result.baseline
     share = f" ({'+' if change > 0 else ''}{percent(change / abs(result.baseline))})" if result.baseline else ""
     verb = "lowers" if about.maximises else "raises"
@@ -66,7 +70,20 @@ def headline(result: ResultRecord) -> str:
 def advice(result: ResultRecord) -> list[str]:
     if result.plan and result.value is None:
         return cut_advice(result.provenance)
+    if _penalised(result):
+        about, before, after = result.provenance, number(result.baseline), number(result.value)
+        return [
+            f"Those that are cut off have no route shorter than the penalty, and count for it. With that, "
+            f"{about.objective} goes from {before} to {after}."
+        ]
     return []
+
+
+def _penalised(result: ResultRecord) -> float:
+    """The demand that the plan cuts off, if the value counts a penalty for it."""
+    if not result.provenance.penalises_cut_off:
+        return 0.0
+    return math.fsum(each.demand for each in result.impacts or () if each.after is None)
 
 
 def cut_advice(about: Provenance) -> list[str]:

@@ -29,6 +29,8 @@ def provenance(stored: dict[str, Any], plan_size: int = 0) -> Provenance:
         unsaved_options=texts(stored["unsaved_options"]),
         names=names(stored),
         impact_words=(who, what),
+        penalises_cut_off=of_type(bool, stored.get("penalises_cut_off", False)),
+        reading=of_type(int, stored.get("reading", 1)),
     )
 
 

@@ -1,7 +1,7 @@
 """Checking a stored plan against its input, with the game's oracle alone."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,12 @@ from bigame.core.words import aligned, element_name, number
 from bigame.model.game import Game, Response
 from bigame.model.impacts import Impact, worst_first
 from bigame.model.problem import Constraint, Problem
+from bigame.model.provenance import READING
 from bigame.model.records import FortificationRecord, GameRecord, ResultRecord
 from bigame.store.claims import Claim, claims_of, limits_of
+from bigame.store.readings import changed_reading
 
+_CHANGED = "The input has changed, or is read with other options, since it was solved."
 _SCOPE = "This checks the plan, not its optimality: it does not show that no better plan exists."
 
 
@@ -78,7 +81,7 @@ def verify_record(game: Game, result: GameRecord) -> Verification:
     """Recompute the plans of a result, a curve or a fortification. This checks no optimality."""
     about, claims, limits = result.provenance, claims_of(result), limits_of(result)
     same_input = game.fingerprint() == (about.fingerprint or (result.instance and result.instance.fingerprint()))
-    faults = [] if same_input else ["The input has changed, or is read with other options, since it was solved."]
+    faults = [] if same_input else [changed_reading(game, about) or _CHANGED]
     unchecked = []
     named = [Constraint(column, at_most) for column, at_most in limits if column is not None]
     if len(named) < len(limits):
@@ -119,7 +122,7 @@ def _recomputed(
     faults = _difference("The plan's cost", cost, claim.cost, problem.cost_scale) if claim.states_cost else []
     faults += _difference("The follower's optimum after the plan", value, claim.value, problem.damage_scale)
     if claim.impacts is not None:
-        faults += _changed_impacts(problem.game, levels > 0, claim.impacts)
+        faults += _changed_impacts(problem.game, levels > 0, claim.impacts, result.provenance.reading < READING)
     faults += _broken_rules(problem, plan, response)
     if plan[elements[len(claim.plan) :]].any():
         faults.append("The plan hits an element of the defence.")
@@ -160,7 +163,7 @@ def _changed_resources(game: Game, result: ResultRecord, plan: Mask | Floats) ->
     return faults
 
 
-def _changed_impacts(game: Game, plan: Mask, stored: tuple[Impact, ...]) -> list[str]:
+def _changed_impacts(game: Game, plan: Mask, stored: tuple[Impact, ...], is_early: bool) -> list[str]:
     """Name the first party for whom the stored list is wrong."""
     found, scale = worst_first(game.impacts(plan)) or (), Scale(resolution=game.resolution)
     if len(found) != len(stored):
@@ -170,6 +173,8 @@ def _changed_impacts(game: Game, plan: Mask, stored: tuple[Impact, ...]) -> list
         name = element_name(then.who, "party")
         if as_text(now.who) != as_text(then.who):
             return [f"The plan hurts other {game.impact_words[0]} than the result lists."]
+        if is_early and then.after is None and now.after == 0:  # the first releases called all who get nothing cut off
+            then = replace(then, after=0.0)
         for field in ("demand", "before", "after", "harm"):
             if faults := _difference(f"For {name}, `{field}`", getattr(now, field), getattr(then, field), scale):
                 return faults

@@ -44,6 +44,7 @@ class MatroidGame(BasisGame):
         cost: Any = None,
         increase: Any = None,
         protect: Any = None,
+        attackable: Any = None,
         keep_connected: bool = False,
         heaviest: bool = False,
         force: bool = False,
@@ -62,7 +63,7 @@ class MatroidGame(BasisGame):
         self.weights, costs = rows.numbers("weight", weight, negative=True), rows.costs(cost)
         self.increases = None if increase is None else rows.numbers("increase", increase)
         terms = self.weights if self.increases is None else np.concatenate([self.weights, self.increases])
-        protected, labels = rows.protected(protect), rows.labels(list(data) if listed else label)
+        protected, labels = rows.protected(protect, attackable), rows.labels(list(data) if listed else label)
         super().__init__(labels, costs, protected=protected, terms=terms)
         if increase is not None:
             self.features ^= {"total", "partial"}

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bigame.formats import Correction
 from bigame.plugin import Floats, InputError, Ints, Network, locate
 
 Place = Callable[[int], str]  # says where an entry stands in the input
@@ -36,9 +37,26 @@ class Finder:
         self.network = network
         self.notices: list[str] = []
 
+    def own_trips(self) -> Demand | None:
+        """The trips that the network's own file lists."""
+        if self.network.trips is None:
+            return None
+        origins, destinations, amounts = self.network.trips
+        name = self.network.origin
+        notice = Correction(
+            f"The trips are the {len(amounts):,} demands of {name}. For others, give --trips or --places."
+        )
+        checked = checked_amounts(amounts, lambda row: f"{name}, demand {row + 1}")
+        return Demand(origins, destinations, checked, f"the demands of {name}", [notice])
+
     def knows(self, name: Hashable) -> bool:
         """Whether this is the label of a vertex."""
         return self._labelled(name) is not None
+
+    def may_name_zone(self, name: Hashable) -> bool:
+        """Whether this is the label of a vertex, or the `zone_id` of one."""
+        has_zones = "zone_id" in self.network.vertex_columns
+        return self.knows(name) or (has_zones and str(name).removesuffix(".0") in self._members)
 
     def are_zones(self, names: Collection[Hashable]) -> bool:
         """Whether what a table calls zones goes by the nodes' `zone_id`. Some models use the centroids' ids."""
@@ -48,6 +66,11 @@ class Finder:
         if strays and all(map(self.knows, names)):
             self.notices.append(f"No node has the zone_id {strays[0]!r}, so all zones are read as the ids of nodes.")
             return False
+        if self.network.zones is None and len(self._members.keys() - {"", "None"}) < len(self.network.labels):
+            self.notices.append(
+                f"No node is marked as a centroid, so routes may pass through the nodes of the {len(names):,} zones, "
+                "and their connectors can be hit. To prevent that, give those nodes the node_type centroid."
+            )
         return True
 
     def vertices(self, names: Sequence[Hashable], place: Place, by_zone: bool = False) -> Ints:
@@ -84,7 +107,10 @@ class Finder:
         for candidates in (members, centroids, [vertex for vertex in members if vertex == self._labelled(zone)]):
             if len(candidates) == 1:
                 return candidates[0]
-        raise InputError(f"zone {zone!r} has {len(members)} nodes. Give one of them the node_type centroid.")
+        raise InputError(
+            f"zone {zone!r} has {len(members)} nodes, and {len(centroids)} of them are centroids. Give exactly one "
+            "the node_type centroid."
+        )
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bigame.formats import READ_OPTIONS, read
+from bigame.formats import READ_OPTIONS, Correction, read
 from bigame.plugin import (
     Floats,
     Impact,
@@ -30,6 +30,7 @@ from bigame_trips.places import all_pairs
 from bigame_trips.tables import read_trips
 
 _PENALTY_FACTOR = 3  # the default penalty, in longest undisturbed trips
+_FREE_FLOW_TIME = "free_flow_time"
 
 
 class TripsGame(NetworkGame):
@@ -42,16 +43,18 @@ class TripsGame(NetworkGame):
     network : Network
         The roads.
     trips : path, table, matrix, mapping or list, optional
-        Who travels where: a TNTP trips file, a table of origins, destinations and numbers of trips, a matrix with a
-        row for each origin, a mapping from (origin, destination) to a number, or a list of such triples.
+        Who travels where: a TNTP, OMX or SNDlib file, a table of origins, destinations and numbers of trips, a matrix
+        with a row for each origin, a mapping from (origin, destination) to a number, or a list of such triples.
     places : list, path or str, optional
-        In place of `trips`, one trip each way between every two of these: labels or coordinates, a file of them, or
-        a yes/no column of the vertices. With neither, the places are the zones, or else all vertices.
+        In place of `trips`, one trip each way between every two of these: labels or coordinates, a table or a layer
+        of points, or a yes/no column of the vertices. With neither, the trips are those that the network's file lists,
+        or else the places are the zones, or else all vertices.
     penalty : float, optional
         What a trip costs that is cut off or would take longer. The default is three times the longest undisturbed
         trip, rounded up to two digits; with `increase` there is none.
     trip_columns : str or sequence of str, optional
-        The table's columns for the origin, the destination and, optionally, the number of trips.
+        The table's columns for the origin, the destination and, optionally, the number of trips. Of an OMX file, the
+        matrices to add up.
     encoding, decimal : str, optional
         How to read a file of trips or places, as in `bigame.read`.
     **rules
@@ -67,13 +70,16 @@ class TripsGame(NetworkGame):
     summary = "close or delay links so that the total travel time of many trips is as long as possible"
     objective = "the total travel time"
     impact_words = ("trips", "travel time")
+    penalises_cut_off = True
     follows_direction = True
     follows_links = True
     joins_links = True
     allows_increase = True
     allows_negative = False
     options = (
-        Option("trips", "Who travels where: a TNTP trips file, a table or a matrix.", metavar="FILE", file=True),
+        Option(
+            "trips", "Who travels where: a table, a matrix, or a TNTP, OMX or SNDlib file.", metavar="FILE", file=True
+        ),
         Option(
             "places",
             "One trip each way between all of these: a file, a vertex column, or one place for each flag.",
@@ -82,7 +88,11 @@ class TripsGame(NetworkGame):
             file=True,
         ),
         Option("penalty", "The time that a cut-off trip counts for (default: 3 longest trips).", float, metavar="P"),
-        Option("trip_columns", "The columns of --trips, if their names are not recognised.", metavar="O,D,TRIPS"),
+        Option(
+            "trip_columns",
+            "The columns of --trips, if their names are not recognised, or the matrices of an OMX file.",
+            metavar="O,D,TRIPS",
+        ),
     )
 
     def __init__(
@@ -105,16 +115,24 @@ class TripsGame(NetworkGame):
             raise InputError(
                 f"--penalty is {penalty!r}. Give a time above 0 and at most 1e150, in the unit of --weight."
             )
+        takes_free_flow_time = rules.get("weight") is None and _has_free_flow_time(network)
+        if takes_free_flow_time:
+            rules["weight"] = _FREE_FLOW_TIME
         super().__init__(network, **rules)
+        if takes_free_flow_time:
+            notice = f"The travel times are the column {_FREE_FLOW_TIME}. For another, give --weight."
+            self.notices.append(Correction(notice, undo={"weight": 1}))
         self.action = ("closing", "closed") if self.increases is None else ("delaying", "delayed")
         finder, reading = Finder(network), {"encoding": encoding, "decimal": decimal}
-        if trips is None:
-            demand = all_pairs(places, finder, **reading)
-        else:
+        if trips is not None:
             demand = read_trips(trips, finder, trip_columns, **reading)
+        else:
+            demand = (finder.own_trips() if places is None else None) or all_pairs(places, finder, **reading)
         self.notices += [*demand.notices, *finder.notices]
         self.columns["trips"] = demand.source
         self._protect_connectors(demand)
+        if penalty is None and self.increases is None and network.whole is not None:
+            penalty = self._penalty_of_whole(network.whole, demand, rules.get("weight"))
         self._lay_out(self._travelling(demand), penalty)
 
     @classmethod
@@ -222,10 +240,16 @@ class TripsGame(NetworkGame):
         least = _PENALTY_FACTOR * (longest or float(self.weights.sum()) or 1.0)
         exponent = math.floor(math.log10(least)) - 1
         penalty = float(f"{math.ceil(round(least / 10.0**exponent, 9))}e{exponent}")
-        self.notices.append(
-            f"The penalty is {penalty:,.10g}, about {_PENALTY_FACTOR} times the longest trip. A trip that is cut off, "
-            "or would take longer, counts for that. To change it, give --penalty."
-        )
+        self.notices.append(_penalty_notice(penalty, "the longest trip"))
+        return penalty
+
+    def _penalty_of_whole(self, whole: Network, demand: Demand, weight: Any) -> float | None:
+        """The default penalty with all rows, so that the values under different conditions can be compared."""
+        try:
+            penalty = TripsGame(whole, trips=demand, weight=weight, missing=math.inf).penalty
+        except InputError:  # the rows that are left out may lack sound weights
+            return None
+        self.notices.append(Correction(_penalty_notice(penalty, "the longest trip without --where")))
         return penalty
 
     def _note_unaffected(self, times: Floats) -> None:
@@ -238,3 +262,14 @@ class TripsGame(NetworkGame):
                 f"Trips that take as long as the penalty even with nothing hit, so that no plan delays them: "
                 f"{slow:,.10g}. A larger --penalty would count them in full."
             )
+
+
+def _has_free_flow_time(network: Network) -> bool:
+    return network.format == "tntp" and network.weight_column is None and _FREE_FLOW_TIME in network.edge_columns
+
+
+def _penalty_notice(penalty: float, measure: str) -> str:
+    return (
+        f"The penalty is {penalty:,.10g}, about {_PENALTY_FACTOR} times {measure}. A trip that is cut off, or would "
+        "take longer, counts for that. To change it, give --penalty."
+    )

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from bigame.formats import Source, Table, fold, is_file, is_number, read_table
+from bigame.formats import Source, Table, fold, is_file, is_number, points_of, read_table
 from bigame.plugin import InputError
 from bigame_trips.demand import Demand, Finder
 
 _MOST_PLACES = 1000
-_COORDINATES = (("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
 _NAMES = ("place", "vertex", "node", "nodeid", "osmid", "id", "label", "name")
 
 
@@ -30,7 +29,10 @@ def all_pairs(places: Any, finder: Finder, **reading: Any) -> Demand:
         if isinstance(places, str) and finder.knows(places) and not os.path.exists(places):
             raise InputError(f"--places names only {places!r}. Repeat it for each place, or name a file of places.")
         table = _table(Source(places, reading.pop("encoding", None)), finder, reading)
-        vertices, notices = finder.vertices(_listed(table), table.place), list(dict.fromkeys(table.notices))
+        vertices, notices = finder.vertices(_listed(table, finder), table.place), list(dict.fromkeys(table.notices))
+    elif hasattr(places, "columns"):
+        table = read_table(places)
+        vertices, notices = finder.vertices(_listed(table, finder), table.place), list(table.notices)
     elif isinstance(places, Iterable):
         names = [name.strip() for name in places.split(",")] if isinstance(places, str) else list(places)
         vertices = finder.vertices([tuple(each) if isinstance(each, list) else each for each in names], _in_list)
@@ -53,6 +55,8 @@ def _in_list(index: int) -> str:
 
 def _table(source: Source, finder: Finder, reading: dict[str, Any]) -> Table:
     grid = read_table(source, header=False, **reading)
+    if grid.lines is None:  # a layer, whose columns have names
+        return grid
     top = [str(cells[0]) for cells in grid.columns.values()]
     is_data = any(map(is_number, top)) or finder.knows(top[0])
     if len(top) == 1 and fold(top[0]) not in _NAMES:
@@ -60,11 +64,10 @@ def _table(source: Source, finder: Finder, reading: dict[str, Any]) -> Table:
     return grid if is_data else read_table(source, header=True, **reading)
 
 
-def _listed(table: Table) -> list[Hashable]:
+def _listed(table: Table, finder: Finder) -> list[Hashable]:
     """Coordinates come first, as the name beside them is that of a school or a hospital, and not of a vertex."""
-    for x, y in _COORDINATES:
-        if x in table and y in table:
-            return list(zip(table.numbers(x).tolist(), table.numbers(y).tolist(), strict=True))
+    if (points := points_of(table, finder.network)) is not None:
+        return [(x, y) for x, y in points.tolist()]
     names = table.names if len(table.names) == 1 else [name for name in _NAMES if name in table]
     if not names:
         raise InputError(

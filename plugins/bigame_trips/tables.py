@@ -9,6 +9,8 @@ import numpy as np
 from bigame.formats import Source, Table, fold, is_file, is_number, read_table
 from bigame.plugin import InputError
 from bigame_trips.demand import Demand, Finder, checked_amounts
+from bigame_trips.omx import is_omx, read_omx
+from bigame_trips.sndlib import is_sndlib, read_sndlib
 from bigame_trips.tntp import is_tntp, read_tntp
 
 _ENDS = (
@@ -23,13 +25,18 @@ _REMEDY = "Name them with --trip-columns ORIGIN,DESTINATION,TRIPS."
 
 def read_trips(data: Any, finder: Finder, columns: str | Sequence[str] | None = None, **reading: Any) -> Demand:
     """Read trips in any of their forms. `reading` holds the `encoding` and `decimal` of a file."""
+    if isinstance(data, Demand):
+        return data
     if not is_file(data):
         return _from_python(data, finder, columns)
     source = Source(data, reading.pop("encoding", None))
-    if is_tntp(source):
-        if columns is not None:
-            raise source.error("a TNTP file has no columns. Leave out --trip-columns.")
-        return read_tntp(source, finder)
+    if is_omx(source):
+        return read_omx(source, finder, columns)
+    for name, recognises, reader in (("an SNDlib", is_sndlib, read_sndlib), ("a TNTP", is_tntp, read_tntp)):
+        if recognises(source):
+            if columns is not None:
+                raise source.error(f"{name} file has no columns. Leave out --trip-columns.")
+            return reader(source, finder)
     grid = read_table(source, header=False, **reading)
     top = [str(cells[0]) for cells in grid.columns.values()]
     if columns is None and not _named_ends(top) and (matrix := _from_grid(grid, top, finder)):
@@ -77,7 +84,11 @@ def _from_list(table: Table, finder: Finder, columns: str | Sequence[str] | None
         names = [table.name(name.strip()) for name in (columns.split(",") if isinstance(columns, str) else columns)]
         if len(names) not in (2, 3):
             raise InputError(f"--trip-columns is {columns!r}. Give ORIGIN,DESTINATION or ORIGIN,DESTINATION,TRIPS.")
-    amounts = checked_amounts(table.numbers(names[2]), table.place) if len(names) == 3 else np.ones(len(table))
+    amounts = np.ones(len(table))
+    if len(names) == 3:
+        amounts = checked_amounts(table.numbers(names[2], default=0), table.place)
+        if empty := table.texts(names[2]).count(""):
+            notices.append(f"Rows of {table.origin} that leave {names[2]} empty, and so have no trips: {empty:,}.")
     ends = [_labels(table, name) for name in names[:2]]
     by_zone = fold(names[0]).endswith(_ZONE_SUFFIXES) and finder.are_zones(dict.fromkeys(ends[0] + ends[1]))
     origins, destinations = (finder.vertices(each, table.place, by_zone) for each in ends)

@@ -8,7 +8,7 @@ from bigame.core.errors import InputError, unknown_name
 from bigame.core.options import Option
 from bigame.core.registry import named, registered
 from bigame.engine.games import options_of, undeclared_options, usual_options
-from bigame.formats import read_table
+from bigame.formats import READ_FLAGS, read_table
 from bigame.formats.table import object_cells
 from bigame.graph.cells import as_flags, checked_numbers, find_column, is_empty, is_number
 
@@ -21,7 +21,6 @@ _KEYWORDS: dict[str, dict[str, type]] = {
     "curve": _SHARED,
     "fortify": _SHARED | {"defend": float, "defence_cost": str},
 }
-_UNPASSED_IF_NO = ("keep_connected",)  # so that one column can serve games that lack the rule
 
 
 class Scenarios:
@@ -36,6 +35,8 @@ class Scenarios:
             *(each for game in registered("games") for each in options_of(game).values()),
         ]
         self._file_columns = ["file", *(option.name for option in offered if option.file or option.name == "vertices")]
+        # A rule that is switched off asks for nothing, so that one column can serve games that lack the rule.
+        self._switches = {each.name for each in offered if each.type is bool} - {each.name for each in READ_FLAGS}
         keywords = [name for names in _KEYWORDS.values() for name in names]
         known = dict.fromkeys([*_OWN, *keywords, *(option.name for option in offered)])
         columns: dict[str, list[str]] = {}
@@ -77,7 +78,7 @@ class Scenarios:
                 keywords[name] = self._value(row, name, text, _KEYWORDS[command][name])
             elif name in rules:
                 options[name] = self._option(row, rules[name], text)
-            elif name not in _UNPASSED_IF_NO or self._value(row, name, text, bool):
+            elif name not in self._switches or self._value(row, name, text, bool):
                 raise InputError(f"{place}: `{command} {own['game']}` takes no {name}. Leave that cell empty.")
         if settings := _parts(own["set"]):
             keywords["parameters"] = {
@@ -99,7 +100,7 @@ class Scenarios:
             "game": own["game"],
             "file": str(self.folder / own["file"]),
             "options": {
-                name: value for name, value in options.items() if value is not False or name not in _UNPASSED_IF_NO
+                name: value for name, value in options.items() if value is not False or name != "keep_connected"
             },
             "keywords": keywords,
             "resources": list(zip(costs, budgets, strict=True)),

@@ -1,9 +1,11 @@
 """TNTP road networks, as in the Transportation Networks for Research collection."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from bigame.core.arrays import Floats, Ints
 from bigame.formats.limits import check_limit
 from bigame.formats.lines import Lines, declared_count
 from bigame.formats.source import Source
@@ -22,8 +24,8 @@ def read(source: Source) -> Network:
     for key in ("NUMBER OF NODES", "NUMBER OF LINKS"):
         if key not in metadata:
             raise source.error(f"<{key}> is missing. Name the network's file (*_net.tntp), not its trips or nodes.")
-    labels = range(1, declared_count(source, *metadata["NUMBER OF NODES"], "vertices") + 1)
-    count = declared_count(source, *metadata["NUMBER OF LINKS"], "edges")
+    node_count = declared_count(source, *metadata["NUMBER OF NODES"], "vertices")
+    link_count = declared_count(source, *metadata["NUMBER OF LINKS"], "edges")
     first_through = declared_count(source, *metadata.get("FIRST THRU NODE", (0, "1")), "vertices")
 
     body = lines.where([not text.startswith("<") for text in lines.texts])
@@ -31,19 +33,38 @@ def read(source: Source) -> Network:
     width = max(len(body.texts[0].split()), 2) if body else 2
     check_limit("columns", width, source.name)
     columns = _column_names(source, width)
-    values = body.matrix(width, f"{width} numbers, as in the first link")
-    body.expect(count, "links")
-    passable = None
-    if first_through > 1:
-        passable = np.arange(1, len(labels) + 1) >= first_through
-        source.notices.append(f"Nodes 1 to {first_through - 1} are zones: a route may not pass through them.")
-    zones = None
-    if "NUMBER OF ZONES" in metadata:
-        zones = np.arange(len(labels)) < declared_count(source, *metadata["NUMBER OF ZONES"], "vertices")
+    values = body.matrix(width, f"{width} numbers, as in the first link", infinite=True)
+    body.expect(link_count, "links")
+    own_ids = _own_ids(values[:, :2], node_count)
+    if own_ids is not None:
+        values[:, :2] = np.searchsorted(own_ids, values[:, :2]) + 1
+        source.notices.append(f"The nodes are not numbered 1 to {node_count}, and go by their own ids.")
+    ids = np.arange(1, node_count + 1) if own_ids is None else own_ids
     capacity = "capacity" if "capacity" in columns else None
-    return body.network(
-        values, labels, columns, directed=True, passable=passable, zones=zones, capacity_column=capacity
-    )
+    network = body.network(values, range(1, len(ids) + 1), columns, directed=True, capacity_column=capacity)
+    for name, cells in network.edge_columns.items():
+        if name != "capacity" and (closed := np.isinf(cells).sum()):
+            source.notices.append(f"Links whose {name} is inf, which no route takes if that is the weight: {closed}.")
+
+    passable = zones = None
+    if first_through > 1 and (ids < first_through).any():
+        passable = ids >= first_through
+        source.notices.append(f"Nodes {ids[0]} to {first_through - 1} are zones: a route may not pass through them.")
+    if "NUMBER OF ZONES" in metadata:
+        zone_count = declared_count(source, *metadata["NUMBER OF ZONES"], "vertices")
+        zones = np.ones(len(ids), np.bool_) if zone_count >= node_count else ids <= zone_count
+        if own_ids is not None and not zones.any():
+            zones = None if passable is None else ~passable
+    return replace(network, labels=network.labels if own_ids is None else ids.tolist(), passable=passable, zones=zones)
+
+
+def _own_ids(ends: Floats, node_count: int) -> Ints | None:
+    """Return the nodes' ids in order, if the file does not number them from 1. A single stray id is a slip."""
+    ids = np.unique(ends)
+    strays = np.count_nonzero((ids < 1) | (ids > node_count))
+    if not strays or not ((ids >= 0) & (ids < 2**53)).all() or (ids % 1).any():
+        return None
+    return ids.astype(np.int64) if len(ids) == node_count or (len(ids) < node_count and strays > 1) else None
 
 
 def _column_names(source: Source, width: int) -> tuple[str, ...]:

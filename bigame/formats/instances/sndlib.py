@@ -1,6 +1,10 @@
-"""SNDlib's native and XML formats. Their demands and paths are not edges."""
+"""SNDlib's native and XML formats. Their demands are trips, and their paths are not read."""
 
 import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from bigame.formats.graphs.xml_text import parse_xml
 from bigame.formats.lines import Lines, declared_number
@@ -14,6 +18,14 @@ _PATHS = (
     *("preInstalledModule/capacity", "preInstalledModule/cost", "routingCost", "setupCost"),
     *("additionalModules/addModule/capacity", "additionalModules/addModule/cost"),
 )
+
+
+class _Demand(NamedTuple):
+    origin: str
+    destination: str
+    amount: str
+    has_hop_limit: bool
+    line: int | None = None
 
 
 def read(source: Source, directed: bool | None = None) -> Network:
@@ -41,9 +53,10 @@ def read(source: Source, directed: bool | None = None) -> Network:
         several += len(numbers) > len(_LINK)
     if several:
         source.notices.append(f"Links with several modules, whose columns describe the first: {several}.")
-    if others := [name for name, lines in sections.items() if name not in ("NODES", "LINKS") and lines]:
+    if others := [name for name, lines in sections.items() if name not in ("NODES", "LINKS", "DEMANDS") and lines]:
         source.notices.append(f"Sections ignored: {', '.join(others)}.")
-    return with_direction(records.network(False), directed)
+    demands = _demands(sections["DEMANDS"]) if "DEMANDS" in sections else []
+    return with_direction(_with_trips(source, records.network(False), demands), directed)
 
 
 def read_xml(source: Source, directed: bool | None = None) -> Network:
@@ -58,7 +71,39 @@ def read_xml(source: Source, directed: bool | None = None) -> Network:
         cells = {name: link.findtext(path, "0").strip() for name, path in zip(_LINK, _PATHS, strict=True)}
         tail, head = (link.findtext(end, "").strip() or None for end in ("source", "target"))
         records.add_edge(tail, head, {"name": link.get("id"), **cells}, False)
-    return with_direction(records.network(False), directed)
+    demands = []
+    for demand in root.findall("demands/demand"):
+        origin, destination, amount = (demand.findtext(tag, "").strip() for tag in ("source", "target", "demandValue"))
+        demands.append(_Demand(origin, destination, amount, demand.find("maxPathLength") is not None))
+    return with_direction(_with_trips(source, records.network(False), demands), directed)
+
+
+def _demands(lines: Lines) -> list[_Demand]:
+    demands = []
+    for row, (line, text) in enumerate(lines):
+        words = _words(text)
+        if len(words) != 8 or words[1:5:3] != ["(", ")"]:
+            raise lines.unexpected(row, "`name ( source target ) routing_unit value max_path_length`")
+        origin, destination, _, _, amount, hops = words[2:]
+        demands.append(_Demand(origin, destination, amount, hops.upper() != "UNLIMITED", line))
+    return demands
+
+
+def _with_trips(source: Source, network: Network, demands: list[_Demand]) -> Network:
+    if not demands:
+        return network
+    vertices = {label: index for index, label in enumerate(network.labels)}
+    for demand in demands:
+        for end in (demand.origin, demand.destination):
+            if end not in vertices:
+                raise source.error(f"a demand names the node {end!r}. Declare it, or correct the demand.", demand.line)
+    origins = np.array([vertices[each.origin] for each in demands], np.int64)
+    destinations = np.array([vertices[each.destination] for each in demands], np.int64)
+    amounts = np.array([declared_number(source, each.line, each.amount, "a demand's value") for each in demands])
+    source.notices.append(f"Demands between two nodes, which only the game trips uses: {len(demands)}.")
+    if limited := sum(each.has_hop_limit for each in demands):
+        source.notices.append(f"Demands with a limit on the links of their route, which is not read: {limited}.")
+    return replace(network, trips=(origins, destinations, amounts))
 
 
 def _words(text: str) -> list[str]:

@@ -4,9 +4,11 @@ import ast
 import re
 import warnings
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from bigame.core.notices import Correction
 from bigame.formats.labels import as_typed
 from bigame.formats.limits import check_limit
 from bigame.formats.lines import Lines
@@ -14,6 +16,10 @@ from bigame.formats.records import Records
 from bigame.formats.source import Source
 from bigame.formats.table import Table, first_row, with_rows
 from bigame.graph.network import Network
+
+_VERTICES, _EDGES, _COUNT = "(?:nodes|vertices)", "(?:edges|arcs|links)", "([0-9]{1,18})"
+_SIZES_BEFORE = re.compile(rf"(?i){_COUNT}\s*{_VERTICES}[\s,;]*(?:and\s+)?{_COUNT}\s*{_EDGES}[\s.,;]*")
+_SIZES_AFTER = re.compile(rf"(?i)(?:n|{_VERTICES})[\s:=]+{_COUNT}[\s,;]*(?:m|{_EDGES})[\s:=]+{_COUNT}[\s.,;]*")
 
 
 def declared_direction(source: Source) -> bool | None:
@@ -46,6 +52,37 @@ def read_attribute_dicts(source: Source) -> Network:
         records.add_edge(tail, head, attributes, False, line)
     network = records.network(False)
     return replace(network, labels=as_typed([str(label) for label in network.labels]))
+
+
+class Sizes(NamedTuple):
+    """What a first line such as `4 nodes, 5 edges` declares."""
+
+    vertices: int
+    edges: int
+    line: int
+
+
+def sizes_in_words(source: Source) -> Sizes | None:
+    """Read the first line that is not empty, if it counts the vertices and edges in words."""
+    if source.is_workbook:
+        return None
+    start = source.text[:1000]
+    text = start.lstrip().partition("\n")[0].strip()
+    if (found := _SIZES_BEFORE.fullmatch(text) or _SIZES_AFTER.fullmatch(text)) is None:
+        return None
+    return Sizes(int(found[1]), int(found[2]), start.count("\n", 0, start.index(text)) + 1)
+
+
+def check_sizes(source: Source, sizes: Sizes, rows: int) -> None:
+    check_limit("vertices", sizes.vertices, source.place(sizes.line))
+    if rows < sizes.edges:
+        raise source.error(
+            f"it declares {sizes.edges:,} edges, but {rows:,} follow. The file may be cut short: get a whole copy, or "
+            "correct or delete this line.",
+            sizes.line,
+        )
+    more = f" It declares {sizes.edges:,} edges, but {rows:,} follow." if rows > sizes.edges else ""
+    source.notices.append(Correction(f"{source.place(sizes.line)} gives the size in words, and is no edge.{more}"))
 
 
 def without_size_line(source: Source, grid: Table) -> tuple[Table, int | None]:

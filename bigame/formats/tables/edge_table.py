@@ -20,14 +20,17 @@ from bigame.formats.source import Source
 from bigame.formats.table import Table, first_row, with_rows
 from bigame.formats.tables.direction import directed_as_said
 from bigame.formats.tables.edge_list import (
+    check_sizes,
     declared_direction,
     has_attribute_dicts,
     read_attribute_dicts,
+    sizes_in_words,
     with_declared_vertices,
     without_size_line,
 )
 from bigame.formats.tables.grid import read_grid, with_header
 from bigame.formats.tables.matrix_table import is_matrix, read_matrix
+from bigame.formats.tables.orientation import repeats_ends
 from bigame.formats.tables.vertices import join_vertices
 from bigame.graph.cells import find_column, fold, is_number, mostly_numbers
 from bigame.graph.network import Network
@@ -49,6 +52,10 @@ def read(
     direction = declared_direction(source) if directed is None else directed
     if has_attribute_dicts(source) and not splitting and ends is None and header is None:
         return with_direction(read_attribute_dicts(source), direction)
+    if header is None and "skip" not in splitting and (sizes := sizes_in_words(source)):
+        network = read(source, ends, directed, layout, header, snap, crs, split, **splitting, skip=sizes.line)
+        check_sizes(source, sizes, len(network.tails if network.links is None else np.unique(network.links)))
+        return with_declared_vertices(network, sizes.vertices)
     grid = read_grid(source, **splitting)
     if layout == "matrix" or (layout is None and ends is None and is_matrix(grid)):
         return read_matrix(grid, directed)
@@ -85,7 +92,7 @@ def from_table(
     if not len(table):
         raise InputError(f"{table.origin}: the table has no rows below its header. Add the edges.")
     table, drawn = replace(table, crs=system_name(crs or table.crs)), geometry_column(table.columns)
-    if drawn and (ends in ("geometry", drawn) or (ends is None and not end_columns(table.names))):
+    if drawn and (ends in ("geometry", drawn) or (ends is None and not _filled_ends(table))):
         return directed_as_said(from_lines(table, drawn, snap, split), directed, None)
     if snap is not None or split:
         flag = "--split" if split else "--snap"
@@ -94,12 +101,17 @@ def from_table(
         )
     if ends is None and not end_columns(table.names) and coordinate_columns(table.names):
         return _complete(table)
-    named, notices = _choose_ends(table, ends)
+    named, notices = _choose_ends(table, ends, _filled_ends(table) if drawn else end_columns(table.names))
     if drawn in named:
         raise InputError(f"{table.origin}: {drawn} holds geometry. Give --ends geometry, or name two other columns.")
     if drawn and ends is None:
         notices.append(f"The ends are {' and '.join(named)}. For the lines' own end points, give --ends geometry.")
-    labels, tails, heads, remarks = number_ends(table, named)
+    try:
+        labels, tails, heads, remarks = number_ends(table, named)
+    except InputError as error:
+        if not drawn:
+            raise
+        raise InputError(f"{error.args[0]} For the lines' own end points, give --ends geometry.") from None
     network = Network(
         labels,
         tails,
@@ -112,6 +124,18 @@ def from_table(
         crs=table.crs,
     )
     return directed_as_said(network, directed, named)
+
+
+def _filled_ends(table: Table) -> list[tuple[str, str]]:
+    """The pairs of columns that name most lines' ends. OpenStreetMap's sparse `source` and `destination` do not."""
+    pairs = []
+    for pair in end_columns(table.names):
+        tails, heads = (table.texts(name) for name in pair)
+        filled = sum(bool(tail and head) for tail, head in zip(tails, heads, strict=True))
+        are_tags = tuple(map(fold, pair)) == ("source", "destination") and "highway" in table
+        if 2 * filled > len(table) and not are_tags:
+            pairs.append(pair)
+    return pairs
 
 
 def _listed(ends: str | Sequence[str]) -> list[str]:
@@ -172,7 +196,7 @@ def _better_ends(table: Table) -> tuple[str, str] | None:
     return next(((a, b) for a, b in pairs if 2 * len(labels[a] & labels[b]) >= max(len(labels[a]), 2)), None)
 
 
-def _choose_ends(table: Table, ends: Ends) -> tuple[tuple[str, str], list[str]]:
+def _choose_ends(table: Table, ends: Ends, pairs: list[tuple[str, str]]) -> tuple[tuple[str, str], list[str]]:
     names = table.names
     if len(names) < 2:
         raise _one_column(table)
@@ -182,9 +206,10 @@ def _choose_ends(table: Table, ends: Ends) -> tuple[tuple[str, str], list[str]]:
         if tail == head:
             raise InputError(f"--ends names {tail} twice. Name two different columns.")
         return (tail, head), []
-    pairs = end_columns(names)
     if len(pairs) == 1:
         return pairs[0], []
+    if pairs == [("from", "to"), ("u", "v")] and repeats_ends(table, *pairs):  # OSMnx's undirected graphs
+        return pairs[1], []
     if len(names) > 2 and is_unnamed(names[0]) and counts_rows(table.texts(names[0])):
         names = names[1:]
     first, second = (set(map(str, table.columns[name][:10_000].tolist())) for name in names[:2])

@@ -13,13 +13,14 @@ from bigame.formats.geo.lines import with_points
 from bigame.formats.geo.systems import system_name
 from bigame.formats.labels import as_typed
 from bigame.formats.names import IDENTIFIERS, coordinate_columns, is_unnamed
-from bigame.formats.source import Source
+from bigame.formats.source import Source, is_file
 from bigame.formats.table import Table, from_columns, is_empty, object_cells
+from bigame.formats.tables.coordinate_files import coordinate_table
 from bigame.formats.tables.files import read_table
 from bigame.formats.tables.grid import read_grid, with_header
 from bigame.formats.tables.keys import key_column, key_texts, nearest_labels
 from bigame.graph.cells import find_column, fold
-from bigame.graph.network import Network
+from bigame.graph.network import Network, VertexRows
 
 
 def with_known_columns(network: Network) -> Network:
@@ -42,15 +43,18 @@ def with_vertex_table(
     network: Network, data: Any, source: Source | None, encoding: str | None, decimal: str | None, key: str | None
 ) -> Network:
     has_parts = source is not None and (source.is_workbook or is_layer(source))
-    if source is not None and has_parts and isinstance(data, str) and not os.path.exists(data):
+    if source is not None and has_parts and isinstance(data, str) and not os.path.isfile(data):
         seen = len(source.notices)
         table = layer_table(source, data) or with_header(read_grid(source, sheet=data, decimal=decimal), None)
         table = replace(table, origin=f"{source.name}, sheet {data}", notices=(*source.notices[seen:], *table.notices))
     elif isinstance(data, Mapping) and data and all(isinstance(row, Mapping) for row in data.values()):
         table = from_columns([{"vertex": label, **row} for label, row in data.items()], decimal)
+    elif is_file(data):
+        beside = Source(data, encoding)
+        table = coordinate_table(beside) or read_table(beside, decimal=decimal)
     else:
         indexed = hasattr(data, "reset_index") and (data.index.name or "index") not in getattr(data, "columns", ())
-        table = read_table(data.reset_index() if indexed else data, encoding=encoding, decimal=decimal)
+        table = read_table(data.reset_index() if indexed else data, decimal=decimal)
     return join_vertices(network, with_points(table), key)
 
 
@@ -88,7 +92,10 @@ def join_vertices(network: Network, table: Table, key: str | None = None) -> Net
             columns[name] = np.full(len(network.labels), None)
             columns[name][vertices] = object_cells(table.columns[name].tolist())
     network = replace(network, vertex_columns=columns, decimals={**network.decimals, "vertices": table.decimal})
-    network = replace(network, crs=network.crs or system_name(table.crs))
+    lines = np.zeros(len(network.labels), np.int64)
+    lines[vertices] = 0 if table.lines is None else table.lines
+    origins = VertexRows(table.origin, lines, tuple(table.names))
+    network = replace(network, crs=network.crs or system_name(table.crs), _vertex_rows=origins)
     return _with_coordinates(network, table, vertices).with_notices(*notices)
 
 
