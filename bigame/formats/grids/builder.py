@@ -23,6 +23,7 @@ Place = Callable[[int], str]  # says where a row of the table stands in the inpu
 Columns = Mapping[str, ArrayLike]
 _Block = dict[str, np.ndarray]  # some edges, by column
 _WINDINGS = 3
+_MOST_CIRCUITS = 1000
 
 
 class GridBuilder:
@@ -322,12 +323,14 @@ class GridBuilder:
 
     def _circuits(self, block: _Block, circuits: Floats, place: Place) -> _Block:
         """Repeat each row for each of its circuits."""
-        if not (fit := np.isfinite(circuits) & (circuits >= 1) & (circuits == np.round(circuits))).all():
+        if not (fit := np.isin(circuits, np.arange(1, _MOST_CIRCUITS + 1))).all():
             row = int(fit.argmin())
-            raise InputError(f"{place(row)}: it has {circuits[row]:g} circuits. Give a whole number, 1 or more.")
+            raise InputError(
+                f"{place(row)}: it has {circuits[row]:g} circuits. Give a whole number from 1 to {_MOST_CIRCUITS}."
+            )
         if not (circuits > 1).any():
             return block
-        check_limit("edges", sum(map(int, circuits.tolist())), place(int(circuits.argmax())))
+        check_limit("edges", int(circuits.sum()), place(int(circuits.argmax())))
         several = block["in_service"] & (circuits > 1)
         self.note("Branches with parallel circuits, each of which is an edge of its own", several, correction=True)
         rows = np.repeat(np.arange(len(circuits)), circuits.astype(np.int64))

@@ -1,112 +1,202 @@
 """MATPOWER cases, as files and as the dicts of PYPOWER. Buses are vertices, and branches are edges."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bigame.core.arrays import Floats, Ints
+from bigame.core.arrays import Floats, Ints, Mask
 from bigame.core.errors import InputError
-from bigame.formats.infrastructure.amounts import totals
+from bigame.formats.grids.builder import GridBuilder
 from bigame.formats.infrastructure.matlab import Variables
 from bigame.formats.source import Source
 from bigame.formats.table import object_cells
 from bigame.graph.network import Network
 
-# The columns that every version of the format has, under the names that the cases' own conversions use.
+# The columns that a table must have, under the names that the cases' own conversions use. `switch` is of PowerModels.
 _COLUMNS = {
     "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN".split(),  # noqa: SIM905
     "gen": "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN".split(),  # noqa: SIM905
     "branch": "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS".split(),  # noqa: SIM905
+    "dcline": "F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX".split(),  # noqa: SIM905
+    "switch": "F_BUS T_BUS PSW QSW STATE THERMAL_RATING STATUS".split(),  # noqa: SIM905
 }
-_NUMBERS = {name: number for names in _COLUMNS.values() for number, name in enumerate(names, 1)}
-_BRANCH_NAMES = ("r", "x", "b", "rateA", "rateB", "rateC", "ratio", "angle")
+_REQUIRED = ("bus", "gen", "branch")
+_NUMBERS = {name: number for table in _REQUIRED for number, name in enumerate(_COLUMNS[table], 1)}
+_ANGLE_LIMITS, _DC_LOSSES = slice(11, 13), slice(15, 17)  # optional columns of branch and of dcline
+_PLACES = ("bus_gmd", "bus_coord", "bus_coords")  # the format has no table of coordinates, but these are in use
+_NO_PART_OF_THE_MODEL = ("gencost", "dclinecost", "areas", "gentype", "genfuel", "gen_name", "bus_name", *_PLACES)
 _ISOLATED = 4  # the type of a bus that is out of service
 
 
 def read(source: Source) -> Network:
-    variables = Variables(source, _COLUMNS, _NUMBERS)
-    for name in _COLUMNS:
+    variables = Variables(source, _COLUMNS, _NUMBERS, wanted=_PLACES)
+    for name in _REQUIRED:
         if name not in variables.tables:
             raise source.error(f"the table mpc.{name} is missing. Name a whole MATPOWER case.")
     if variables.changes:
         lines = ", ".join(map(str, variables.changes[:10]))
         source.notices.append(f"The case's own conversions of its tables are applied (line {lines}).")
-    if any(name in variables.assigned for name in ("dcline", "bus3p")):
-        source.notices.append("The case's DC lines and three-phase parts are not read.")
-    network = _network(variables.tables, lambda name, row: source.place(int(variables.lines[name][row])))
-    names = variables.texts.get("bus_name", [])
-    columns = {"name": object_cells(names)} if len(names) == len(network.labels) else {}
-    return replace(network, vertex_columns={**columns, **network.vertex_columns}, lines=variables.lines["branch"])
+    case = _Case(variables.tables, variables.texts.get("bus_name", []), variables.listed, source.name, variables.lines)
+    return case.network(lambda name, row: source.place(int(variables.lines[name][row])))
 
 
 def is_case(data: Any) -> bool:
-    return isinstance(data, Mapping) and all(isinstance(data.get(name), np.ndarray) for name in _COLUMNS)
+    return isinstance(data, Mapping) and all(_is_table(data.get(name)) for name in _REQUIRED)
 
 
 def from_case(case: Mapping[str, Any]) -> Network:
-    if any(case[name].ndim != 2 or case[name].dtype.kind not in "iufc" for name in _COLUMNS):
-        raise InputError("The case's bus, gen and branch must be tables of numbers, as in PYPOWER.")
-    tables = {name: case[name].real.astype(np.float64) for name in _COLUMNS}
-    return replace(_network(tables, lambda name, row: f"the case, row {row + 1} of {name}"), origin="the case")
+    tables = {}
+    for name in (*_COLUMNS, *_PLACES):
+        with suppress(KeyError, TypeError, ValueError):
+            tables[name] = np.array(case[name], np.complex128).real
+        if name in _COLUMNS and name in case and (name not in tables or (tables[name].size and tables[name].ndim != 2)):
+            raise InputError(f"The case's {name} is no table of numbers. Give an array with a row for each.")
+    names = [str(name) for name in np.ravel(case.get("bus_name", []))]
+    listed = {name: len(each) for name, each in case.items() if name not in _COLUMNS and _is_table(each)}
+    return _Case(tables, names, listed, "the case", {}).network(lambda name, row: f"the case, row {row + 1} of {name}")
 
 
-def _network(tables: Mapping[str, Floats], place: Callable[[str, int], str]) -> Network:
-    column: dict[str, Floats] = {}
-    for name, names in _COLUMNS.items():
-        table = tables[name] if len(tables[name]) else np.empty((0, len(names)))
-        if table.shape[1] < len(names):
-            raise InputError(f"{place(name, 0)}: {name} has {table.shape[1]} columns. Give all {len(names)} or more.")
-        column |= {each: table[:, index].copy() for index, each in enumerate(names)}
-    for name, each in (("bus", "PD"), ("gen", "GEN_STATUS"), ("gen", "PMAX"), ("branch", "BR_STATUS")):
-        if np.isnan(column[each]).any():
-            raise InputError(f"{place(name, int(np.isnan(column[each]).argmax()))}: {each} is NaN. Write a number.")
-    indices: dict[float, int] = {}
-    for row, bus in enumerate(column["BUS_I"].tolist()):
-        if not bus.is_integer() or indices.setdefault(bus, row) != row:
-            raise InputError(f"{place('bus', row)}: the bus is {bus:.15g}. Give each bus a whole number of its own.")
+def _is_table(data: Any) -> bool:
+    if isinstance(data, np.ndarray):
+        return data.ndim == 2 or data.shape == (0,)
+    return isinstance(data, list) and bool(data) and isinstance(data[0], list)
 
-    def buses(name: str, each: str) -> Ints:
-        found = np.array([indices.get(bus, -1) for bus in column[each].tolist()], np.int64)
-        if (found < 0).any():
-            row = int(found.argmin())
-            raise InputError(f"{place(name, row)}: there is no bus {column[each][row]:.15g}. Add it, or correct this.")
-        return found
 
-    tails, heads, sites = buses("branch", "F_BUS"), buses("branch", "T_BUS"), buses("gen", "GEN_BUS")
-    live = column["BUS_TYPE"] != _ISOLATED
-    running = (column["GEN_STATUS"] > 0) & live[sites]
-    notices = [
-        f"{what}: {count}."
-        for what, count in (
-            ("Isolated buses (type 4), whose loads, generators and branches are out of service", (~live).sum()),
-            ("Generators out of service", (~running).sum()),
-            ("Generators with a negative Pmin, which is not read as a load", (running & (column["PMIN"] < 0)).sum()),
-            ("Branches without a limit, as their rating is 0", (column["RATE_A"] == 0).sum()),
+class _Table:
+    """One of the case's tables, which may be absent. A column goes by MATPOWER's name for it."""
+
+    def __init__(self, name: str, rows: Floats | None, lines: Ints | None, place: Callable[[str, int], str]) -> None:
+        self._name, self._place, width = name, place, len(_COLUMNS[name])
+        self.rows = np.empty((0, width)) if rows is None or not rows.size else rows
+        self.lines = 0 if lines is None else lines[: len(self.rows)]
+        if self.rows.shape[1] < width:
+            raise InputError(f"{self.place(0)}: {name} has {self.rows.shape[1]} columns. Give all {width} or more.")
+
+    def __getitem__(self, column: str) -> Floats:
+        return self.rows[:, _COLUMNS[self._name].index(column)]
+
+    def numbers(self, column: str) -> Floats:
+        """A column that no game can do without."""
+        if np.isnan(numbers := self[column]).any():
+            raise InputError(f"{self.place(int(np.isnan(numbers).argmax()))}: {column} is NaN. Write a number.")
+        return numbers
+
+    def is_on(self, column: str) -> Mask:
+        return self.numbers(column) > 0
+
+    def names(self) -> list[str]:
+        return [f"{self._name} {row + 1}" for row in range(len(self.rows))]
+
+    def place(self, row: int) -> str:
+        return self._place(self._name, row)
+
+
+@dataclass(frozen=True)
+class _Case:
+    tables: Mapping[str, Floats]
+    bus_names: Sequence[str]
+    listed: Mapping[str, int]  # the number of rows of each further table
+    origin: str
+    lines: Mapping[str, Ints]
+
+    def network(self, place: Callable[[str, int], str]) -> Network:
+        bus, gen, branch, dcline, switch = (
+            _Table(name, self.tables.get(name), self.lines.get(name), place) for name in _COLUMNS
         )
-        if count
-    ]
-    edge_columns = {
-        "branch": np.arange(1, len(tails) + 1),
-        **{name: column[each] for name, each in zip(_BRANCH_NAMES, _COLUMNS["branch"][2:], strict=False)},
-        "capacity": np.where(column["RATE_A"] == 0, np.inf, column["RATE_A"]),
-        "in_service": (column["BR_STATUS"] > 0) & live[tails] & live[heads],
-    }
-    vertex_columns = {
-        "demand": totals(np.flatnonzero(live), column["PD"][live], len(live)),
-        "supply": totals(sites[running], np.maximum(column["PMAX"][running], 0), len(live)),
-        **{name: column[each] for name, each in (("Pd", "PD"), ("baseKV", "BASE_KV"), ("area", "BUS_AREA"))},
-    }
-    return Network(
-        [int(bus) for bus in indices],
-        tails,
-        heads,
-        edge_columns=edge_columns,
-        vertex_columns=vertex_columns,
-        name_column="branch",
-        capacity_column="capacity",
-        demand_column="demand",
-        supply_column="supply",
-        notices=tuple(notices),
+        coordinates, geographic = self._coordinates(bus["BUS_I"])
+        grid = self._buses(bus, coordinates)
+        grid.add_generators(
+            gen["GEN_BUS"], gen.place, most=gen.numbers("PMAX"), least=gen["PMIN"], in_service=gen.is_on("GEN_STATUS")
+        )
+        _add_branches(grid, branch)
+        _add_dc_lines(grid, dcline)
+        _add_switches(grid, switch)
+        for name, count in self.listed.items():
+            if name not in _NO_PART_OF_THE_MODEL:
+                grid.note(f"Rows of the table {name}, which is not read", count)
+        return grid.network(self.origin, name_column="branch", geographic=geographic)
+
+    def _buses(self, bus: _Table, coordinates: Floats | None) -> GridBuilder:
+        numbers = bus["BUS_I"].tolist()
+        for row, number in enumerate(numbers):
+            if not number.is_integer():
+                raise InputError(
+                    f"{bus.place(row)}: the bus is {number:.15g}. Give each bus a whole number of its own."
+                )
+        columns: dict[str, Any] = {"Pd": bus["PD"], "baseKV": bus["BASE_KV"], "area": bus["BUS_AREA"]}
+        if len(self.bus_names) == len(numbers):
+            columns["name"] = object_cells(self.bus_names)
+        labels, live = list(map(int, numbers)), bus["BUS_TYPE"] != _ISOLATED
+        grid = GridBuilder(labels, bus.place, in_service=live, columns=columns, coordinates=coordinates)
+        grid.add_loads(labels, bus.place, power=bus.numbers("PD"))
+        grid.note("Buses with a shunt that draws power (Gs), which is not counted as a load", live & (bus["GS"] != 0))
+        if "name" not in columns:
+            grid.note("Bus names that are not used, as there is not one for each bus", len(self.bus_names))
+        return grid
+
+    def _coordinates(self, buses: Floats) -> tuple[Floats | None, bool]:
+        """Return a row for each bus if the case has them, and whether they are degrees."""
+        for name in _PLACES:
+            rows = self.tables.get(name, np.empty(0))
+            if rows.shape == (len(buses), 2):
+                is_lat_lon = name == "bus_gmd" and bool((np.abs(rows) <= (90, 360)).all())
+                return (rows[:, ::-1] if is_lat_lon else rows).copy(), is_lat_lon
+            if rows.ndim == 2 and rows.shape[1] == 3 and np.isin(rows[:, 0], buses).all():
+                points = {bus: (x, y) for bus, x, y in rows.tolist()}
+                return np.array([points.get(bus, (np.nan, np.nan)) for bus in buses.tolist()]), False
+        return None, False
+
+
+def _add_branches(grid: GridBuilder, branch: _Table) -> None:
+    in_service = branch.is_on("BR_STATUS")
+    grid.add_branches(
+        "branch",
+        branch["F_BUS"],
+        branch["T_BUS"],
+        branch.place,
+        names=np.arange(1, len(branch.rows) + 1),
+        r=branch["BR_R"],
+        x=branch["BR_X"],
+        ratio=branch["TAP"],
+        shift=branch["SHIFT"],
+        ratings={f"rate{letter}": branch[f"RATE_{letter}"] for letter in "ABC"},
+        in_service=in_service,
+        lines=branch.lines,
+        columns={"b": branch["BR_B"], "angle": branch["SHIFT"]},
     )
+    angles = np.abs(branch.rows[:, _ANGLE_LIMITS])
+    is_limited = ((angles > 0) & (angles < 360)).any(axis=1)
+    grid.note("Branches with a limit on their angle, which is not modelled", in_service & is_limited)
+
+
+def _add_dc_lines(grid: GridBuilder, dcline: _Table) -> None:
+    grid.add_dc_lines(
+        "dcline",
+        dcline["F_BUS"],
+        dcline["T_BUS"],
+        dcline.place,
+        names=dcline.names(),
+        least=dcline.numbers("PMIN"),
+        most=dcline.numbers("PMAX"),
+        lossy=dcline.rows[:, _DC_LOSSES].any(axis=1),
+        in_service=dcline.is_on("BR_STATUS"),
+        lines=dcline.lines,
+    )
+
+
+def _add_switches(grid: GridBuilder, switch: _Table) -> None:
+    closed = switch.is_on("STATE") & switch.is_on("STATUS")
+    grid.add_branches(
+        "switch",
+        switch["F_BUS"],
+        switch["T_BUS"],
+        switch.place,
+        names=switch.names(),
+        ratings={"capacity": switch["THERMAL_RATING"]},
+        in_service=closed,
+        lines=switch.lines,
+    )
+    grid.note("Closed switches, each an edge without reactance", closed, correction=True)

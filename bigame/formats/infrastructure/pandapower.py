@@ -1,152 +1,187 @@
-"""pandapower networks, as objects or as the JSON that `pandapower.to_json` writes. Power is in MW."""
+"""pandapower networks, as objects or as the JSON that `pandapower.to_json` writes.
+
+Power is in MW, and impedances are per unit on 1 MVA.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bigame.core.arrays import Floats, Ints, Mask
 from bigame.core.errors import InputError
-from bigame.formats.graphs.json_text import parse_json
-from bigame.formats.infrastructure.amounts import totals
+from bigame.formats.grids import pandapower_transformers as transformers
+from bigame.formats.grids.builder import GridBuilder
+from bigame.formats.grids.pandapower_places import Places
+from bigame.formats.grids.pandapower_power import add_generators, add_loads
+from bigame.formats.grids.pandapower_tables import CONVERTERS, DC_PARTS, Elements, Net, net_of_file, net_of_object
 from bigame.formats.source import Source
-from bigame.formats.table import Table, from_columns, object_cells, with_rows
 from bigame.graph.network import Network
 
-_READ = ("bus", "line", "trafo", "impedance", "switch", "load", "gen", "sgen", "ext_grid")
-_IGNORED = ("storage", "motor", "ward", "xward", "asymmetric_load", "asymmetric_sgen")
-_REFUSED = ("trafo3w", "dcline", "tcsc", "vsc")  # leaving them out would change what is connected
-_INDEX = "(index)"
+_SWITCH_R_PER_X = 0.5  # as in pandapower's DC optimal power flow
 
 
 def read(source: Source) -> Network:
-    document, tables = parse_json(source), {}
-    try:
-        for name, member in document["_object"].items():
-            if name in (*_READ, *_IGNORED, *_REFUSED):
-                split = parse_json(source, member["_object"])
-                columns = zip(*split["data"], strict=True) if split["data"] else [()] * len(split["columns"])
-                tables[name] = from_columns(
-                    {_INDEX: split["index"], **dict(zip(split["columns"], columns, strict=True))}
-                )
-    except InputError:
-        raise
-    except (KeyError, TypeError, AttributeError, ValueError):
-        raise source.error("it is no sound pandapower network. Save it again with pandapower.to_json.") from None
-    return _Net(tables, source.name).network()
+    return _Translation(net_of_file(source), source.name).network()
 
 
 def from_net(net: Mapping[str, Any]) -> Network:
-    frames = {name: net[name] for name in (*_READ, *_IGNORED, *_REFUSED) if name in net}
-    tables = {name: from_columns({_INDEX: frame.index, **frame}) for name, frame in frames.items()}
-    return _Net(tables, "the pandapower network").network()
+    origin = "the pandapower network"
+    return _Translation(net_of_object(net, origin), origin).network()
 
 
-class _Net:
-    def __init__(self, tables: Mapping[str, Table], origin: str) -> None:
-        self.origin = origin
-        self.tables = {name: replace(each, origin=f"{origin}, {name}") for name, each in tables.items() if len(each)}
-        for name in _REFUSED:
-            if name in self.tables and _in_service(self.tables[name]).any():
+class _Translation:
+    def __init__(self, net: Net, origin: str) -> None:
+        self._net, self._origin, self._places = net, origin, Places(net)
+        for kind in CONVERTERS:
+            if count := net[kind].in_service.sum():  # leaving them out would change what is connected
                 raise InputError(
-                    f"{origin}: its {name} elements are not read. Replace them with lines or transformers."
+                    f"{origin}: its {kind} elements are not read ({count} in service). Replace them with dcline or "
+                    "impedance elements, or take them out of service."
                 )
-        if "bus" not in self.tables:
-            raise InputError(f"{origin}: it has no buses. Give a network that has some.")
-        self.buses = self.tables["bus"]
-        self.indices = {int(bus): index for index, bus in enumerate(self.buses.numbers(_INDEX).tolist())}
-        self.live = _in_service(self.buses)
-
-    def network(self) -> Network:
-        if len(self.indices) < len(self.buses):
-            raise InputError(f"{self.origin}: two buses share an index. Give each one of its own.")
-        kinds = [kind for kind in ("line", "trafo", "impedance", "switch") if kind in self.tables]
-        if not (parts := [self._branches(kind) for kind in kinds]):
-            raise InputError(f"{self.origin}: it has no lines or transformers. Give a network that has some.")
-        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        tails, heads = columns.pop("tail"), columns.pop("head")
-        columns["in_service"] &= self.live[tails] & self.live[heads]
-        supply = sum(self._power(kind) for kind in ("gen", "sgen", "ext_grid"))
-        named = {name: self.buses.columns[name] for name in ("name", "vn_kv") if name in self.buses.columns}
-        ignored = ", ".join(name for name in _IGNORED if name in self.tables)
-        return Network(
-            list(self.indices),
-            tails,
-            heads,
-            edge_columns=columns,
-            vertex_columns={"demand": self._power("load"), "supply": np.asarray(supply), **named},
-            name_column="name",
-            capacity_column="capacity",
-            demand_column="demand",
-            supply_column="supply",
-            origin=self.origin,
-            notices=(f"Elements that are not read: {ignored}.",) if ignored else (),
+        buses = net["bus"]
+        self._kv = buses.numbers("vn_kv")
+        self._grid = GridBuilder(
+            [int(bus) for bus in buses.index.tolist()],
+            buses.place,
+            in_service=buses.in_service,
+            columns={name: buses.cells(name) for name in ("name", "vn_kv") if name in buses},
+            coordinates=self._places.coordinates,
         )
 
-    def _branches(self, kind: str) -> dict[str, np.ndarray]:
-        """Impedances are per unit on 1 MVA. A switch between two buses is a branch without impedance or limit."""
-        table = self.tables[kind]
-        if kind == "switch":
-            table = with_rows(table, np.array(table.texts("et")) == "b")
-        ends = {"trafo": ("hv_bus", "lv_bus"), "switch": ("bus", "element")}.get(kind, ("from_bus", "to_bus"))
-        tails, heads = (self._buses(table, end) for end in ends)
+    def network(self) -> Network:
+        net, grid = self._net, self._grid
+        with np.errstate(all="ignore"):  # a number that is missing or unfit is refused by the game that needs it
+            self._add_lines(net["line"])
+            self._add_transformers(net["trafo"])
+            self._add_impedances(net["impedance"])
+            self._add_switches(net["switch"].only(net["switch"].texts("et") == "b"))
+            self._add_stars(net["trafo3w"])
+            self._add_dc_lines(net["dcline"])
+            add_generators(grid, net)
+            add_loads(grid, net)
+        for kind in DC_PARTS:
+            grid.note(f"Rows of {kind}, which no converter joins to the grid, and which are not read", len(net[kind]))
+        grid.note("Controllers, which are not run", net["controller"].in_service)
+        grid.note("Geometries that are no point or line, and are ignored", self._places.unfit)
+        network = grid.network(self._origin, geographic=self._places.geographic)
+        if not len(network.tails):
+            raise InputError(f"{self._origin}: it has no lines or transformers. Give a network that has some.")
+        return network
 
-        def number(name: str, default: float = math.nan) -> Floats:
-            return table.numbers(name, default, infinite=True) if name in table else np.full(len(table), default)
+    def _add_lines(self, lines: Elements) -> None:
+        ends = np.column_stack([self._buses(lines, "from_bus"), self._buses(lines, "to_bus")])
+        kv, length = self._kv[ends[:, 0]], lines.numbers("length_km", 0)
+        self._add_branches(
+            lines,
+            ("from_bus", "to_bus"),
+            r=lines.numbers("r_ohm_per_km") * length / kv**2,
+            x=lines.numbers("x_ohm_per_km") * length / kv**2,
+            ratings={"capacity": self._allowed(lines, math.sqrt(3) * kv * lines.numbers("max_i_ka"))},
+            in_service=lines.in_service & ~self._is_switched_off(lines, "l"),
+            shapes=self._places.line_shapes(ends),
+        )
 
-        parallel, length, rated = number("parallel", 1), number("length_km", 0), number("sn_mva")
-        with np.errstate(all="ignore"):
-            if kind == "line":
-                volts = (self.buses.numbers("vn_kv") if "vn_kv" in self.buses else np.full(len(self.buses), np.nan))[
-                    tails
-                ]
-                r, x = (number(f"{part}_ohm_per_km") * length / volts**2 for part in "rx")
-                rated = math.sqrt(3) * volts * number("max_i_ka")
-            elif kind == "trafo":
-                r, whole = number("vkr_percent") / 100 / rated, number("vk_percent") / 100 / rated
-                x = np.sign(whole) * np.sqrt(whole**2 - r**2)
-            else:
-                r, x = (number(f"{part}ft_pu", 0) / number("sn_mva", 1) for part in "rx")
-                rated = np.full(len(table), np.inf)
-            r, x, capacity = r / parallel, x / parallel, rated * parallel * number("df", 1)
-        names = table.texts("name") if "name" in table else [""] * len(table)
-        serving = table.flags("closed") if kind == "switch" else _in_service(table) & ~self._switched_off(kind, table)
-        return {
-            "tail": tails,
-            "head": heads,
-            "name": object_cells([name or f"{kind} {at}" for name, at in zip(names, table.texts(_INDEX), strict=True)]),
-            "kind": np.full(len(table), kind, object),
-            **{"length_km": length, "r": r, "x": x, "capacity": capacity, "in_service": serving},
-        }
+    def _add_transformers(self, trafos: Elements) -> None:
+        bus_kv = {side: self._kv[self._buses(trafos, f"{side}_bus")] for side in ("hv", "lv")}
+        circuit, differs = transformers.two_windings(trafos, self._net["trafo_characteristic_table"], bus_kv)
+        in_service = trafos.in_service & ~self._is_switched_off(trafos, "t")
+        ratings = {"capacity": self._allowed(trafos, trafos.numbers("sn_mva"))}
+        self._add_branches(trafos, ("hv_bus", "lv_bus"), ratings=ratings, in_service=in_service, **circuit._asdict())
+        self._grid.note(
+            "Transformers whose taps, rated voltages or magnetising current change their reactance",
+            in_service & differs,
+            correction=True,
+        )
+        self._note_curves(trafos)
 
-    def _switched_off(self, kind: str, table: Table) -> Mask:
-        if (switches := self.tables.get("switch")) is None:
-            return np.zeros(len(table), np.bool_)
-        is_open = (np.array(switches.texts("et")) == kind[0]) & ~switches.flags("closed")
-        return np.isin(table.numbers(_INDEX), switches.numbers("element")[is_open])
+    def _add_impedances(self, impedances: Elements) -> None:
+        rated, in_service = impedances.numbers("sn_mva"), impedances.in_service
+        r, x = (impedances.numbers(f"{part}ft_pu", 0) / impedances.numbers("sn_mva", 1) for part in "rx")
+        ends = "from_bus", "to_bus"
+        self._add_branches(impedances, ends, r=r, x=x, ratings={"capacity": rated}, in_service=in_service)
+        self._grid.note("Impedances, which carry their sn_mva at most", in_service & (rated > 0), correction=True)
+        uneven = np.abs(impedances.numbers("xtf_pu") - impedances.numbers("xft_pu")) > 0
+        self._grid.note("Impedances that differ by direction, and take xft_pu for both", in_service & uneven)
 
-    def _power(self, kind: str) -> Floats:
-        """A generator gives up to its `max_p_mw`, or else its set point. An external grid has no limit of its own."""
-        if (table := self.tables.get(kind)) is None:
-            return np.zeros(len(self.buses))
-        amounts = np.full(len(table), np.inf) if kind == "ext_grid" else table.numbers("p_mw")
-        amounts *= table.numbers("scaling", 1) if "scaling" in table else 1
-        if kind != "load" and "max_p_mw" in table:
-            most = table.numbers("max_p_mw", math.nan, infinite=True)
-            amounts = np.where(np.isnan(most), amounts, most)
-        buses = self._buses(table, "bus")
-        running = _in_service(table) & self.live[buses]
-        return totals(buses[running], (amounts if kind == "load" else np.maximum(amounts, 0))[running], len(self.buses))
+    def _add_switches(self, switches: Elements) -> None:
+        """A switch between two buses is a branch. The others only take their line or transformer out of service."""
+        ohms, closed = switches.numbers("z_ohm", 0), switches.flags("closed")
+        kv = self._kv[self._buses(switches, "bus")]
+        x = np.where(ohms > 0, ohms / kv**2 / math.hypot(1, _SWITCH_R_PER_X), 0)
+        self._add_branches(switches, ("bus", "element"), r=x * _SWITCH_R_PER_X, x=x, in_service=closed)
+        self._grid.note("Closed switches with an impedance, which is read", closed & (ohms > 0), correction=True)
+        is_rated = self._net["switch"].flags("closed") & (self._net["switch"].numbers("in_ka") > 0)
+        self._grid.note("Closed switches with a rated current, which is not read as a limit", is_rated)
 
-    def _buses(self, table: Table, column: str) -> Ints:
-        numbers = table.numbers(column).tolist()
-        for row, bus in enumerate(numbers):
-            if bus not in self.indices:
-                raise InputError(f"{table.place(row)}: there is no bus {bus:.15g}. Add it, or correct this.")
-        return np.array([self.indices[bus] for bus in numbers], np.int64)
+    def _add_stars(self, trafos: Elements) -> None:
+        sides = transformers.SIDES
+        bus_kv = {side: self._kv[self._buses(trafos, f"{side}_bus")] for side in sides}
+        buses = np.column_stack([trafos.required(f"{side}_bus") for side in sides])
+        rated = np.column_stack([trafos.numbers(f"sn_{side}_mva") for side in sides])
+        switches = self._open_switches("t3")
+        opened = set(zip(switches.required("element").tolist(), switches.required("bus").tolist(), strict=True))
+        is_open = [[(index, bus) in opened for bus in three] for index, three in zip(trafos.index, buses, strict=True)]
+        self._grid.add_stars(
+            trafos.kind,
+            trafos.labels,
+            buses.tolist(),
+            trafos.place,
+            names=trafos.names,
+            ratings={"capacity": self._allowed(trafos, rated.T).T},
+            in_service=trafos.in_service[:, None] & ~np.array(is_open, np.bool_).reshape(buses.shape),
+            columns={"length_km": 0.0},
+            **transformers.three_windings(trafos, self._net["trafo_characteristic_table"], bus_kv)._asdict(),
+        )
+        self._note_curves(trafos)
 
+    def _add_dc_lines(self, lines: Elements) -> None:
+        """A line carries power in the direction of its set point only, up to `max_p_mw` or else the set point."""
+        set_points, limits = lines.numbers("p_mw", 0), lines.numbers("max_p_mw")
+        limits = np.abs(np.where(np.isnan(limits), set_points, limits))
+        self._grid.add_dc_lines(
+            lines.kind,
+            lines.required("from_bus"),
+            lines.required("to_bus"),
+            lines.place,
+            names=lines.names,
+            least=np.where(set_points < 0, -limits, 0),
+            most=np.where(set_points < 0, 0, limits),
+            lossy=(lines.numbers("loss_mw", 0) != 0) | (lines.numbers("loss_percent", 0) != 0),
+            in_service=lines.in_service,
+            columns={"length_km": 0.0},
+        )
 
-def _in_service(table: Table) -> Mask:
-    return table.flags("in_service") if "in_service" in table else np.ones(len(table), np.bool_)
+    def _add_branches(self, elements: Elements, ends: tuple[str, str], **fields: Any) -> None:
+        self._grid.add_branches(
+            elements.kind,
+            elements.required(ends[0]),
+            elements.required(ends[1]),
+            elements.place,
+            names=elements.names,
+            circuits=elements.numbers("parallel", 1),
+            columns={"length_km": elements.numbers("length_km", 0)},
+            **fields,
+        )
+
+    def _allowed(self, elements: Elements, rated: Floats) -> Floats:
+        """Apply the derating factor and the limit on loading to the ratings."""
+        percent = elements.numbers("max_loading_percent", 100)
+        what = "Branches whose max_loading_percent is not 100, and scales their rating"
+        self._grid.note(what, elements.in_service & (percent != 100), correction=True)
+        return rated * elements.numbers("df", 1) * (percent / 100)
+
+    def _note_curves(self, trafos: Elements) -> None:
+        what = "Transformers whose impedance follows a characteristic curve, which is not read"
+        self._grid.note(what, trafos.in_service & trafos.flags("tap_dependent_impedance"))
+
+    def _buses(self, elements: Elements, column: str) -> Ints:
+        return self._grid.buses(elements.required(column), elements.place)
+
+    def _open_switches(self, element_type: str) -> Elements:
+        switches = self._net["switch"]
+        return switches.only((switches.texts("et") == element_type) & ~switches.flags("closed"))
+
+    def _is_switched_off(self, elements: Elements, element_type: str) -> Mask:
+        return np.isin(elements.index, self._open_switches(element_type).required("element"))
