@@ -13,16 +13,18 @@ def common_fields(series: Series, named: Iterable[int]) -> dict[str, Any]:
     """The fields of a `StudyRecord` whose plans hold the elements `named`."""
     game, problem = series.game, series.problem
     columns = [each.usage if isinstance(each.usage, str) else None for each in problem.constraints]
+    baseline = series.weight(series.baseline)
+    intact = () if baseline is None else game.baseline_notices(baseline)
     return {
         "game": game.name,
         "budget": problem.budget,
-        "baseline": series.weight(series.baseline),
+        "baseline": baseline,
         "limits": tuple((column, limit) for column, (_, limit) in zip(columns, problem.side_rows, strict=False)),
         "method": series.method.name,
         "seconds": series.seconds,
         "counters": {name: int(count) for name, count in series.counters.items()},
         "instance": game,
-        "notices": tuple(dict.fromkeys([*series.notices, *series.reported_doubts])),
+        "notices": tuple(dict.fromkeys([*intact, *series.notices, *series.reported_doubts])),
         "provenance": Provenance.of(game, named=named),
     }
 

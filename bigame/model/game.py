@@ -259,6 +259,10 @@ class Game(LossDeclarations, ABC):
         """Return who is worse off under `removed` than with no plan, or None if the game has no such parties."""
         return None
 
+    def baseline_notices(self, baseline: float) -> Iterable[str]:
+        """Return what a user should know about the value with nothing hit, such as unmet demand. Solve nothing here."""
+        return ()
+
     def details(self) -> Mapping[str, Floats]:
         """Return the numbers that tables show beside each element and its cost.
 

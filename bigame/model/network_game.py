@@ -14,7 +14,7 @@ from bigame.core.arrays import Floats, Ints, Mask
 from bigame.core.errors import InputError
 from bigame.core.options import Option
 from bigame.formats import READ_FLAGS, READ_OPTIONS, read
-from bigame.graph import links
+from bigame.graph import links, stars
 from bigame.graph.cells import find_column
 from bigame.graph.edges import Directions, EdgeLabels, part_labels
 from bigame.graph.network import Kind, Network
@@ -65,6 +65,9 @@ class NetworkGame(Game):
         whether there may be several of each.
     penalises_cut_off : bool
         Whether the harm to a party of `impacts` that is cut off is a penalty, which summaries then state apart.
+    joins_stars : bool
+        A class attribute: whether the arms of a star, such as a three-winding transformer, are one element. The oracle
+        must then read `directions`.
     network : Network
         The network that is played on. It has no loops, and one row for each edge, arc or link: its lightest.
     vertex_count : int
@@ -90,6 +93,7 @@ class NetworkGame(Game):
     follows_direction: ClassVar[bool] = False
     follows_links: ClassVar[bool] = False
     joins_links: ClassVar[bool] = False
+    joins_stars: ClassVar[bool] = False
     has_terminals: ClassVar[bool] = False
     several_terminals: ClassVar[bool] = False
     allows_increase: ClassVar[bool] = False
@@ -306,15 +310,17 @@ class NetworkGame(Game):
         array of int or None
             Removed edges that split a part and are all needed for that, or None if no part is split.
         """
-        parts = part_labels(self.network, ~removed)
-        split = np.flatnonzero(parts[self.tails] != parts[self.heads])
+        network, elements = self._connections
+        tails, heads = network.tails, network.heads
+        parts = part_labels(network, ~removed[elements])
+        split = np.flatnonzero(parts[tails] != parts[heads])
         if not len(split):
             return None
         # Put back all that lies beyond one split edge: the boundary of what it then reaches is a minimal cut.
-        near = parts == parts[self.tails[split[0]]]
-        parts = part_labels(self.network, ~near[self.tails] & ~near[self.heads])
-        far = parts == parts[self.heads[split[0]]]
-        return np.flatnonzero(far[self.tails] != far[self.heads])
+        near = parts == parts[tails[split[0]]]
+        parts = part_labels(network, ~near[tails] & ~near[heads])
+        far = parts == parts[heads[split[0]]]
+        return np.unique(elements[far[tails] != far[heads]])
 
     def label(self, response: Response) -> tuple[Hashable, ...]:
         return tuple(self._labels[self.weighs][item] for item in response.structure.tolist())
@@ -416,7 +422,14 @@ class NetworkGame(Game):
                 "Each direction of a street is an element of its own. To hit both at once, give --both-ways."
             )
 
+        joined_stars = self._joined_stars(network, notices)
+        if joined_stars:
+            chosen, self.joined = chosen.copy(), True
+            for arms in joined_stars:
+                chosen[arms] = arms[0]
+
         kept = np.flatnonzero(chosen == places)
+        self._star_walks = {int(kept.searchsorted(arms[0])): stars.walk_around(network, arms) for arms in joined_stars}
         self._rows, self._element_of = rows[kept], np.full(len(self._row_weights), -1)
         self._element_of[rows] = np.searchsorted(kept, chosen)
         played = network if len(kept) == len(rows) else network.with_edges(kept)
@@ -424,6 +437,15 @@ class NetworkGame(Game):
         self.joined |= mixed  # a two-way edge among one-way ones is one element with two arcs
         directed = mixed or (network.directed and not merging)
         self.network = replace(played, directed=directed, keys=keys, notices=tuple(notices))
+
+    def _joined_stars(self, network: Network, notices: list[str]) -> list[Ints]:
+        """The rows of each star that is one element."""
+        found = stars.arms_by_star(network)
+        if self.joins_stars and not network.directed:
+            return found
+        if found and self.removes == "edges":
+            notices.append(f"Three-winding transformers whose arms are hit one by one in this game: {len(found)}.")
+        return []
 
     def _follows_one_way_edges(self, network: Network, notices: list[str]) -> bool:
         """Whether the network is undirected but for some edges, and the game can respect those."""
@@ -485,6 +507,13 @@ class NetworkGame(Game):
             if notice:  # its type says whether it is a correction
                 notices.append(type(notice)(f"{role.capitalize()}: {notice[0].lower()}{notice[1:]}"))
         return np.array(list(dict.fromkeys(vertex for vertex, _ in found)), np.int64)
+
+    @cached_property
+    def _connections(self) -> tuple[Network, Ints]:
+        """The edges that hold the network together, and the element of each."""
+        if self._star_walks:
+            return stars.without_star_points(self.network, self._star_walks)
+        return self.network, np.arange(len(self.tails))
 
     @cached_property
     def _reachability(self) -> Reachability:

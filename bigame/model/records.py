@@ -96,6 +96,7 @@ class ResultRecord:
         problem, game, end = run.problem, run.problem.game, run.progress()
         plan = np.zeros(0) if run.plan is None else run.plan
         hit = np.flatnonzero(plan)
+        intact = () if baseline is None else game.baseline_notices(baseline.weight)
         status: Status = "stopped" if not run.certain else "infeasible" if run.plan is None else "optimal"
         return cls(
             game=game.name,
@@ -121,7 +122,7 @@ class ResultRecord:
                 for each, (amounts, limit) in zip(problem.constraints, problem.side_rows, strict=False)
             ),
             impacts=worst_first(impacts),
-            notices=tuple(dict.fromkeys([*run.notices, *run.doubts])),
+            notices=tuple(dict.fromkeys([*intact, *run.notices, *run.doubts])),
             provenance=Provenance.of(game, hit.tolist()),
         )
 

@@ -110,7 +110,7 @@ def _entries(source: Source, matrices: list[Any], size: int, notices: list[str])
             block = matrix[start : start + step]
             is_empty = np.isnan(block) | np.isin(block, matrix.attrs.get("NA", ()))
             total += np.where(is_empty, 0, block)
-            empty += np.count_nonzero(is_empty & (block != 0))
+            empty += int(np.count_nonzero(is_empty & (block != 0)))
         filled = np.flatnonzero(total)
         if (count := count + len(filled)) > _MOST_PAIRS:
             raise source.error(f"it has trips between more than {_MOST_PAIRS:,} pairs of zones. Merge some zones.")

@@ -28,7 +28,8 @@ TNTP = """<NUMBER OF ZONES> 2
 """
 SNDLIB_XML = """<network><networkStructure><nodes><node id="A"/><node id="B"/><node id="C"/></nodes><links>{}</links>
 </networkStructure><demands>
-<demand id="1"><source>A</source><target>C</target><demandValue>2.5</demandValue><maxPathLength>3</maxPathLength></demand>
+<demand id="1"><source>A</source><target>C</target><demandValue>2.5</demandValue>
+<maxPathLength>3</maxPathLength></demand>
 <demand id="2"><source>C</source><target>B</target><demandValue>4</demandValue></demand></demands></network>"""
 LINE = [(1, 2, 1), (2, 3, 10)]
 
@@ -188,7 +189,7 @@ def test_the_rows_of_an_omx_matrix_are_origins_named_by_its_lookup(omx):
 
 def test_the_matrices_of_an_omx_file_are_chosen_and_added(omx):
     path = omx({"car": [[0, 2], [0, 0]], "truck": [[0, 1], [4, 0]]})
-    with pytest.raises(InputError, match="'car', 'truck'. Name one with --trip-columns"):
+    with pytest.raises(InputError, match=r"'car', 'truck'\. Name one with --trip-columns"):
         bigame.game("trips", LINE, trips=path)
     totals = [total_time(bigame.game("trips", LINE, trips=path, trip_columns=x)) for x in ("truck", "car,truck")]
     assert totals == [5, 7]
