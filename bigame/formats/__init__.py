@@ -15,8 +15,9 @@ from bigame.formats.extras import library
 from bigame.formats.facts import facts
 from bigame.formats.geo.lines import with_shapes
 from bigame.formats.geo.systems import system_name
+from bigame.formats.infrastructure.aequilibrae import node_layer
 from bigame.formats.infrastructure.gmns import table_beside, with_link_capacity, with_tables_beside
-from bigame.formats.infrastructure.roads import node_layer, with_centroids, with_uses_notice
+from bigame.formats.infrastructure.roads import with_centroids, with_uses_notice
 from bigame.formats.limits import check_limit
 from bigame.formats.lines import Lines
 from bigame.formats.objects import reader_for
@@ -135,8 +136,10 @@ def read(data: Any, **options: Any) -> Network:
         network = replace(network, crs=system_name(options["crs"]))
     if source is not None:
         network = with_tables_beside(network, source, encoding)
-        if vertices is None and (vertices := table_beside(source, "node") or node_layer(network, source)):
+        if vertices is None and (vertices := table_beside(source, "node")):
             network = network.with_notices(f"The nodes are read from {vertices}.")
+        elif vertices is None and (vertices := node_layer(network, source)):
+            network = network.with_notices(f"The nodes are read from the layer {vertices}.")
     if vertices is not None:
         network = with_vertex_table(network, vertices, source, encoding, options.get("decimal"), key)
     elif key is not None:

@@ -31,7 +31,7 @@ def table_beside(source: Source, name: str) -> Path | None:
     path = Path(source.name)
     if path.name.lower().removesuffix(".gz") != "link.csv":
         return None
-    if "fromnode" not in fold(source.data[:4000].replace(b"\0", b"").decode("ascii", "ignore")):
+    if "fromnodeid" not in fold(source.data[:4000].replace(b"\0", b"").decode("ascii", "ignore")):
         return None
     spellings = [f"{stem}.csv{packed}" for stem in (name, name.title()) for packed in ("", ".gz")]
     return next((each for each in map(path.with_name, spellings) if each.is_file()), None)

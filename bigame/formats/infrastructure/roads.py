@@ -7,19 +7,12 @@ import numpy as np
 
 from bigame.core.notices import Correction
 from bigame.formats.selection import Where, edge_cells, named_columns
-from bigame.formats.source import Source
 from bigame.formats.table import Table
 from bigame.graph.cells import fold
 from bigame.graph.network import Network
 from bigame.graph.uses import EVERYBODY, listed_uses, uses_column
 
 _MOST_LISTED = 6
-
-
-def node_layer(network: Network, source: Source) -> str | None:
-    """An AequilibraE project keeps its nodes, and which of them are centroids, in a layer beside the links."""
-    is_project = source.data.startswith(b"SQLite") and b"is_centroid" in source.data and b"nodes" in source.data
-    return "nodes" if is_project and {"link_id", "direction", "modes"} <= network.edge_columns.keys() else None
 
 
 def with_centroids(network: Network) -> Network:
@@ -51,7 +44,8 @@ def with_uses_notice(network: Network, where: Where) -> Network:
         texts = texts[np.unique(network.links, return_index=True)[1]]
     rows: Counter[str] = Counter()
     for text, count in Counter(texts.tolist()).items():
-        rows.update(dict.fromkeys(listed_uses(text, column), count))
+        uses = listed_uses(text, column)
+        rows.update(dict.fromkeys([EVERYBODY] if EVERYBODY in uses else uses, count))
     open_to_all = rows.pop(EVERYBODY, 0)
     if all(count + open_to_all >= len(texts) for count in rows.values()):
         return network

@@ -13,6 +13,7 @@ from bigame.formats.geo.layers import layer_table
 from bigame.formats.geo.lines import from_lines
 from bigame.formats.geo.shapes import geometry_column
 from bigame.formats.geo.systems import system_name
+from bigame.formats.infrastructure import aequilibrae
 from bigame.formats.labels import number_ends
 from bigame.formats.names import IDENTIFIERS, coordinate_columns, counts_rows, end_columns, is_unnamed
 from bigame.formats.pairs import all_pairs, with_direction
@@ -76,6 +77,9 @@ def read(
 def read_layer(
     source: Source, ends: Ends = None, directed: bool | None = None, layer: str | None = None, **geometry: Any
 ) -> Network:
+    if layer in (None, aequilibrae.LINKS) and aequilibrae.is_project(source):
+        layer = aequilibrae.LINKS
+        source.notices += aequilibrae.turn_notices(source)
     if (table := layer_table(source, layer)) is None:
         raise source.error("its content is not what its name says. Get a whole copy, or give --format.")
     return from_table(table, ends, directed, **geometry)
