@@ -100,6 +100,7 @@ class Series(Run):
                 with suppress(Stopped):
                     supervisor.do(salvage, CHECK_GRACE + supervisor.oracle_grace)
             yield supervisor
+        self.memory.clear()  # what a method keeps there may hold its search: a cycle
 
     def should_stop(self) -> bool:
         """The supervisor asks this at every tick, so it also passes a stop on to the running searches' kernels."""

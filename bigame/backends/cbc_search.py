@@ -6,7 +6,9 @@ import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any
+from weakref import proxy
 
 import mip
 import numpy as np
@@ -87,12 +89,18 @@ class _Solver:
         self.handle = ctypes.c_void_p(int(cbc.ffi.cast("uintptr_t", model.solver._model)))
         self.bound, self.was_stopped = -math.inf, False
         self._run, self._cutoff = run, cutoff
-        self._callbacks = _Callback(self._on_progress), _CutCallback(self._on_cuts)
+        this = proxy(self)  # bound methods would make a cycle
+        self._callbacks = _Callback(partial(_Solver._on_progress, this)), _CutCallback(partial(_Solver._on_cuts, this))
         model.verbose, model.threads, model.preprocess = 0, 0, 0
         model.seed = run.settings.seed % 2**30 + 1  # 0 would read the clock
         model.max_mip_gap = model.max_mip_gap_abs = 0.0
         for name, value in _PARAMETERS.items():
             cbc.cbc_set_parameter(model.solver, name, value)
+
+    def __del__(self) -> None:
+        """Free CBC's own memory now. python-mip's model refers to itself, and so waits for the collector."""
+        if hasattr(self, "model"):
+            self.model.solver = None
 
     def load(self, model: Model, matrix: Any, lower: Floats, upper: Floats) -> None:
         numbers = (matrix.data, model.lower, model.upper, model.sign * model.objective, lower, upper)

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from typing import Any
+from weakref import proxy
 
 import numpy as np
 import pyscipopt
@@ -74,6 +75,8 @@ class ScipSearch:
             return self._outcome()
         finally:
             self.scip.freeProb()  # now, and not whenever the collector finds the cycle through the handlers
+            if hasattr(self.scip, "free"):  # early releases of PySCIPOpt lack it
+                self.scip.free()
 
     def guarded(self, action: Callable[[], Any], otherwise: Any) -> dict[str, Any]:
         """Run a callback, keeping its exception for later: SCIP would print it and carry on."""
@@ -146,8 +149,10 @@ class ScipSearch:
         scip.setParams(_ALWAYS | {"randomization/randomseedshift": self.run.settings.seed % 2**30})
         if callbacks.lazy or callbacks.cuts:
             priorities: dict[str, Any] = {"sepapriority": 1, "enfopriority": _LAST, "chckpriority": _LAST}
-            scip.includeConshdlr(_Rows(self), "rows", "the caller's rows", sepafreq=1, needscons=False, **priorities)
-        scip.includeEventhdlr(_Events(self), "news", "bounds, incumbents and limits")
+            scip.includeConshdlr(
+                _Rows(proxy(self)), "rows", "the caller's rows", sepafreq=1, needscons=False, **priorities
+            )
+        scip.includeEventhdlr(_Events(proxy(self)), "news", "bounds, incumbents and limits")
 
     def _load(self) -> bool:
         """Copy the model, unless the run stops first."""

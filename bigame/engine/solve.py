@@ -27,7 +27,11 @@ __all__ = ["execute", "prepared_method", "solve_problem"]
 def solve_problem(problem: Problem, settings: Settings, progress: Callable[[Progress], None] | None) -> ResultRecord:
     """Choose a method and execute it."""
     method, settings = prepared_method(problem, settings)
-    return execute(method, Run(problem, settings), progress)
+    run = Run(problem, settings)
+    try:
+        return execute(method, run, progress)
+    finally:
+        run.memory.clear()  # what a method keeps there may hold the run: a cycle
 
 
 def execute(method: Method, run: Run, progress: Callable[[Progress], None] | None = None) -> ResultRecord:

@@ -65,6 +65,9 @@ class _Worker:
             try:
                 with working_for(clock, flag):
                     value = work()
+            except Stopped as stop:  # its traceback would keep the search's tables until the collector comes
+                traceback.clear_frames(stop.__traceback__)
+                outcome.set_exception(Stopped())
             except BaseException as error:
                 outcome.set_exception(error)
             else:
@@ -140,6 +143,8 @@ class Supervisor:
             if not outcome.done():
                 flag[0] = run.stop_flag[0] = 1
                 self.close()
+        if isinstance(outcome.exception(), Stopped):
+            raise Stopped  # a new one, as this frame holds the other
         return outcome.result()
 
     def baseline(self, respond: Callable[[], Response | None]) -> Response | None:

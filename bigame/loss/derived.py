@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
+from weakref import proxy
 
 import numpy as np
 
@@ -58,7 +59,8 @@ class ChainBounds:
     def __init__(self, game: Game, seed: int = 0) -> None:
         self.game, self.calls = game, 0
         self._random = np.random.default_rng(seed)
-        self._respond = lru_cache(_CACHE_BYTES // (_ENTRY_BYTES + 3 * len(game.costs)))(self._ask)
+        cached = lru_cache(_CACHE_BYTES // (_ENTRY_BYTES + 3 * len(game.costs)))
+        self._respond = cached(partial(ChainBounds._ask, proxy(self)))  # a bound method would make a cycle
 
     def __call__(self, levels: Floats, free: Mask, room: float) -> tuple[float, Floats]:
         order = np.argsort(-levels, kind="stable")

@@ -2,7 +2,9 @@
 
 import ctypes
 import math
+from functools import partial
 from typing import Any
+from weakref import proxy
 
 import numpy as np
 
@@ -63,13 +65,15 @@ class Worker:
         self.space.numbers[[at.KNOWN_DAMAGE, at.NOISE]] = -math.inf, max(problem.damage_scale.resolution, ROUNDING)
         self._stack = np.empty((_STACK_HEIGHT, at.HEADER + 2 * size + len(rows)))
         self._error: BaseException | None = None
+        # A callback that Numba has seen refers to itself, so only the collector frees it. It must not hold the tables.
+        self._callback = _CALLBACK(partial(Worker._answer, proxy(self)))
 
     def dive(self, node: Floats, task: Task, work: int) -> Floats:
         """Search below a node for some work, and return the open nodes as rows, which the next call overwrites."""
         self._task, self._stack[0], counts = task, node, self.space.counts
         before = counts.copy()
         try:
-            height = dive(self._stack, self.space, _CALLBACK(self._answer), task.cutoffs, task.stop_flag, work)
+            height = dive(self._stack, self.space, self._callback, task.cutoffs, task.stop_flag, work)
         except InterruptedError:
             if self._error is None:
                 raise

@@ -57,7 +57,7 @@ class Problem:
         """Check a user's question."""
         if not isinstance(game, Game):
             raise InputError(f"Expected a game, not {type(game).__name__}. Build one with bigame.game(name, data).")
-        if isinstance(game.action, str):
+        if isinstance(getattr(game, "action", None), str):
             raise InputError(f'`action` of {game.name} is one string. Give two words, such as `("closing", "closed")`.')
         check_reserved(game)
         if budget is None and target is None:
