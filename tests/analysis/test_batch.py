@@ -109,7 +109,7 @@ def test_only_changed_rows_run_again(folder):
     assert resumed(rows) == [(True, 8), (True, 6), (True, 2), (True, 4)]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_it_resumes_after_an_interruption_and_leaves_no_process(folder, stop):
     psutil = pytest.importorskip("psutil")
     table = "Game,File,Budget,Method\nlightest,a.txt,1,brute-force\nlightest,hang.txt,1,brute-force\n"
@@ -121,8 +121,10 @@ def test_it_resumes_after_an_interruption_and_leaves_no_process(folder, stop):
             wait_for(lambda: (folder / "pid").exists() and (folder / "pid").read_text())
             wait_for(lambda: (folder / "plan-results.csv").exists() and read("plan-results.csv")[0]["value"])
             worker = psutil.Process(int((folder / "pid").read_text()))
+            if stop == signal.SIGTERM:  # a batch system signals every process of a job
+                worker.send_signal(stop)
             process.send_signal(stop)
-            assert (b"1 optimal, 1 pending" in process.communicate(timeout=120)[0]) == (stop == signal.SIGINT)
+            assert (b"1 optimal, 1 pending" in process.communicate(timeout=120)[0]) == (stop != signal.SIGKILL)
         finally:
             process.kill()
     wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)

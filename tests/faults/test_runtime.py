@@ -89,6 +89,36 @@ def test_ctrl_c_ends_the_baseline(hanging):
         signal.signal(signal.SIGINT, handler)
 
 
+class Terminated(Counting):
+    def respond(self, removed):
+        if removed.sum() == 1:
+            os.kill(os.getpid(), signal.SIGTERM)
+        return super().respond(removed)
+
+
+@posix
+def test_sigterm_stops_a_solve_from_python_and_is_then_left_as_it_was():
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    game = Terminated(hangs=lambda removed: removed.sum() > 2)
+    try:
+        result = bigame.solve(game, budget=4, method="brute-force")
+    finally:
+        game.released.set()
+    assert (result.status, signal.getsignal(signal.SIGTERM)) == ("stopped", signal.SIG_DFL)
+    assert 1 <= result.value <= 2
+
+
+@posix
+def test_a_program_that_handles_sigterm_keeps_doing_so():
+    heard = []
+    handler = signal.signal(signal.SIGTERM, lambda *_: heard.append(True))
+    try:
+        assert bigame.solve(Terminated(), budget=4, method="brute-force").status == "optimal"
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+    assert heard
+
+
 @pytest.mark.parametrize(
     "ask", [bigame.solve, bigame.curve, lambda game, budget: bigame.fortify(game, budget=budget, defend=1)]
 )

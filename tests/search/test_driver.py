@@ -18,7 +18,8 @@ import bigame
 from bigame.model.settings import Settings
 from bigame.plugin import Problem, Run, TreeSearch, cluster_client
 from bigame.search import checkpoint_file, workers
-from tests.search.additive import Additive, Branching, Searching, hard_game
+from bigame.search.frontier import Frontier
+from tests.search.additive import Additive, Branching, Node, Searching, hard_game
 
 ROOT = Path(__file__).parents[2]
 BUDGET, OPTIMUM = 400, 365
@@ -62,6 +63,19 @@ def test_it_agrees_with_enumeration_and_its_bounds_hold(items, limit, has_target
     else:
         best = float(max(gain for gain, cost in sums if cost <= Fraction(limit)))
         assert run.damage == best <= min(bounds, default=math.inf)
+
+
+@pytest.mark.parametrize("most_bytes", [0, 1e6], ids=["depth first", "best first"])
+def test_the_bound_counts_the_nodes_that_are_in_work(most_bytes):
+    run = Run(Problem.pose(hard_game(), BUDGET), Settings(threads=1))
+    run.offer(np.zeros(13, bool))
+    frontier = Frontier(Branching(most_bytes), run)
+    frontier.add([Node([], [], 100), Node([], [], 200), Node([], [], 300)])
+    best, second = frontier.take(), frontier.take()
+    frontier.settle([second], [Node([], [], 150)])
+    assert run.bound == 300
+    frontier.settle([best], [])
+    assert run.bound == 150
 
 
 def test_one_thread_repeats_and_taking_turns_changes_nothing():
