@@ -1,15 +1,18 @@
-"""Every built-in game, and the example plugin, through the conformance kit and the generic methods."""
+"""Every built-in game, and the example plugin, through the conformance kit and all its methods."""
 
 import runpy
+from functools import cache
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, given, settings
 
-from bigame.core.registry import registered
+from bigame.core.registry import methods_for, registered
 from bigame.cover import Cover
 from bigame.methods import big_m
-from bigame.testing import check_game, check_method, games
+from bigame.testing import check_game, games, problems
+from bigame.testing.agreement import check_agreement, takes
+from bigame.testing.counterexample import described
 from tests.flows.reference import supply_games
 from tests.knapsack.strategies import knapsack_games
 from tests.matroids.strategies import matroid_games
@@ -26,7 +29,6 @@ OWN = {
 }
 STRATEGIES = {kind.name: OWN[kind.name] if kind.name in OWN else games(kind) for kind in registered("games")}
 STRATEGIES["matching"] = games(EXAMPLE, max_edges=7)
-MONOTONE = [name for name in STRATEGIES if name != "power"]
 SAMPLE = 200 if settings().max_examples >= 200 else 6
 
 
@@ -35,24 +37,45 @@ def test_conforms(name):
     check_game(STRATEGIES[name], examples=settings().max_examples // 2)
 
 
-def sizeable(name):
-    """A small sample would otherwise be mostly trivial."""
-    return STRATEGIES[name].filter(lambda game: len(game.costs) >= 4)
+@cache
+def drawn(name):
+    """Problems that all methods share, as drawing takes longer than solving. Tiny games are mostly trivial."""
+    found = []
+
+    @settings(max_examples=4 * SAMPLE, phases=[Phase.generate])
+    @given(problems(STRATEGIES[name].filter(lambda game: len(game.costs) >= 4)))
+    def draw(problem):
+        found.append(problem)
+
+    draw()
+    return found[::-1]  # the first draws are the plainest
 
 
-@pytest.mark.parametrize("method", ["cover", "big-m"])
-@pytest.mark.parametrize("name", MONOTONE)
-def test_generic_methods_agree_with_brute_force(name, method):
-    check_method(sizeable(name), method, examples=SAMPLE)
+def check_sample(name, method, versions=("budget", "target"), round_trip=True, **how):
+    """Check a method on those of the game's problems that it takes, and return how many those were."""
+    sample = []
+    for version in versions:
+        fitting = [problem for problem in drawn(name) if version in problem.features and takes(method, problem)]
+        sample += fitting[: SAMPLE // len(versions)]
+    for problem in sample:
+        with described(problem):
+            check_agreement(problem, method, how, round_trip)
+    return len(sample)
 
 
-@pytest.mark.parametrize("backend", ["scip", "cbc"])
-@pytest.mark.parametrize(("method", "version"), [("cover", "budget"), ("cover", "target"), ("big-m", "budget")])
-@pytest.mark.parametrize("name", MONOTONE)
-def test_back_ends_agree_with_brute_force(name, method, version, backend, monkeypatch):
-    # The first plans and bounds settle most tiny problems before a back end is asked, so they are switched off.
-    monkeypatch.setattr(Cover, "heuristics", False)
-    for start in ("greedy", "pack"):
-        monkeypatch.setattr(big_m, start, lambda search: None)
-    accepts = Cover.accepts - {"budget", "target"} | {version}
-    check_method(sizeable(name), method, backend=backend, accepts=accepts, examples=SAMPLE)
+@pytest.mark.parametrize("name", STRATEGIES)
+class TestEachGame:
+    def test_every_method_agrees_with_brute_force_and_meets_its_own_optimum(self, name):
+        checked = {method.name for method in methods_for(name) if check_sample(name, method)}
+        assert checked >= ({"screening"} if name == "power" else {"cover", "big-m"})
+
+    @pytest.mark.parametrize("backend", ["scip", "cbc"])
+    def test_back_ends_agree_with_brute_force(self, name, backend, monkeypatch):
+        # The first plans and bounds settle most tiny problems before a back end is asked, so they are switched off.
+        monkeypatch.setattr(Cover, "heuristics", False)
+        for start in ("greedy", "pack"):
+            monkeypatch.setattr(big_m, start, lambda search: None)
+        methods = {method.name: method for method in methods_for(name)}
+        for method, version in (("cover", "budget"), ("cover", "target"), ("big-m", "budget")):
+            count = check_sample(name, methods[method], [version], round_trip=False, backend=backend)
+            assert count or name == "power"  # which is not monotone

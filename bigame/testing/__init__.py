@@ -5,6 +5,7 @@ from bigame.testing.conformance import check_game
 from bigame.testing.enumeration import allowed_plans, brute_force
 from bigame.testing.separators import check_separator
 from bigame.testing.strategies import games, networks, numbers, problems
+from bigame.testing.trees import check_tree
 
 __all__ = [
     "allowed_plans",
@@ -13,6 +14,7 @@ __all__ = [
     "check_method",
     "check_result",
     "check_separator",
+    "check_tree",
     "games",
     "networks",
     "numbers",

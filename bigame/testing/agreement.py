@@ -1,8 +1,9 @@
 """Checking that a method agrees with brute force."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,13 @@ from bigame.api.answers import Result, answer_of
 from bigame.core.errors import unknown_name
 from bigame.core.registry import methods_for, registered
 from bigame.engine.solve import execute, prepared_method
+from bigame.model.method import Method
 from bigame.model.problem import Problem
 from bigame.model.run import Run
 from bigame.model.settings import Settings
 from bigame.testing.counterexample import for_all, names, require
 from bigame.testing.enumeration import Rules
-from bigame.testing.exact import Number, as_typed, total
+from bigame.testing.exact import STRICT, Number, Sums, as_typed, total
 from bigame.testing.strategies import Games, game_class, problems
 
 _SETTINGS = {field.name for field in fields(Settings)}
@@ -30,7 +32,8 @@ def check_method(kind: Games, method: str, *, examples: int | None = None, **opt
     """Check that a method solves small problems of every kind that it accepts, against brute force.
 
     A search may end without a proof only if it was given a limit, or if it reports that the numbers are too far apart
-    for one and they are.
+    for one and they are. If the method takes both versions, each budget's optimum is also given back as the target,
+    which must cost no more than that budget.
 
     Parameters
     ----------
@@ -60,19 +63,50 @@ def check_method(kind: Games, method: str, *, examples: int | None = None, **opt
 
     def agrees(problem: Problem, _: object) -> None:
         chosen = next((each for each in namesakes if problem.game.name in each.games), namesakes[0])
-        assume(problem.features <= chosen.accepts and chosen.refuses(problem) is None)
-        result, run = _solved(problem, {"method": method, **settings})
-        allowed_gap = settings.get("gap", 0)
-        near_enough = allowed_gap and result.gap is not None and result.gap <= allowed_gap * (1 + _ROUGHLY)
-        if run.doubts:
-            require(_is_wide(problem), f"{method} doubts its proof on ordinary numbers: {run.doubts}")
-        require(
-            result.status != "stopped" or run.doubts or near_enough or "time_limit" in settings,
-            f"{method} stopped unasked.",
-        )
-        check_result(problem, result)
+        assume(takes(chosen, problem))
+        check_agreement(problem, chosen, settings, round_trip="target" in accepts)
 
     for_all(problems(kind, accepts=accepts, **options), agrees, examples)
+
+
+def takes(method: Method, problem: Problem) -> bool:
+    return problem.features <= method.accepts and method.refuses(problem) is None
+
+
+def check_agreement(problem: Problem, method: Method, settings: dict[str, Any], round_trip: bool = True) -> None:
+    """Check a method on one problem. With `round_trip`, a budget's optimum is then given back as the target."""
+    result = _finished(problem, method, settings)
+    check_result(problem, result)
+    if round_trip and problem.budget is not None and result.plan and result.value is not None:
+        back = replace(problem, budget=None, target=result.value)
+        if takes(method, back):
+            _check_round_trip(back, result, _finished(back, method, settings))
+
+
+def _finished(problem: Problem, method: Method, settings: dict[str, Any]) -> Result:
+    """Solve a problem, and check that the search had a reason if it stopped."""
+    result, run = _solved(problem, {"method": method.name, **settings})
+    allowed_gap = settings.get("gap", 0)
+    near_enough = allowed_gap and result.gap is not None and result.gap <= allowed_gap * (1 + _ROUGHLY)
+    if run.doubts:
+        require(_is_wide(problem), f"{method.name} doubts its proof on ordinary numbers: {run.doubts}")
+    require(
+        result.status != "stopped" or run.doubts or near_enough or "time_limit" in settings,
+        f"{method.name} stopped unasked.",
+    )
+    return result
+
+
+def _check_round_trip(problem: Problem, there: Result, back: Result) -> None:
+    """The budget's own plan meets the target, so no rounding of the damage can excuse a higher cost."""
+    costs = Sums(problem.game.costs.tolist())
+    known = costs.read(there.cost or 0)
+    least = math.inf if back.status == "infeasible" else back.cost if back.status == "optimal" else back.bound
+    require(
+        costs.read(least or 0) <= known + Fraction(costs.gain(known)),
+        f"{back.method} reaches {there.value} at cost {there.cost} within the budget. But with that value as the "
+        f"target, its result is {back.status} with cost {back.cost} and bound {back.bound}.",
+    )
 
 
 def solve_problem(problem: Problem, **settings: Any) -> Result:
@@ -129,7 +163,7 @@ def check_result(problem: Problem, result: Result) -> None:
     """
     # Where rounding may be forgiven, the plan is judged leniently, and must match the optimum under strict rules.
     game, lenient = problem.game, Rules(problem, share=1.0)
-    best = Rules(problem, share=-1.0 if result.status == "stopped" and _is_wide(problem) else 1 / 16).optimum()
+    best = _optimum(problem, share=-1.0 if result.status == "stopped" and _is_wide(problem) else STRICT)
     # Times `sign`, a larger value or cost is better for the leader in both versions.
     sign, optimum, sums = (game.sign, best, lenient.weights) if problem.target is None else (-1, -best, lenient.costs)
     verdict = f"brute force finds {'value' if problem.target is None else 'cost'} {float(sign * optimum)}"
@@ -146,6 +180,11 @@ def check_result(problem: Problem, result: Result) -> None:
         require(reached >= least, f"{result.method} calls {float(sign * reached)} optimal, but {verdict}.")
         bound = math.inf if result.bound is None else sign * result.bound
         require(sums.same(bound, reached), f"The optimal result has the bound {result.bound}, but {verdict}.")
+
+
+@lru_cache(maxsize=64)  # several methods may be checked on the same problems
+def _optimum(problem: Problem, share: float) -> Number:
+    return Rules(problem, share).optimum()
 
 
 def _check_plan(rules: Rules, result: Result) -> tuple[Number, Number]:

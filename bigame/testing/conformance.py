@@ -11,73 +11,75 @@ from numpy.random import Generator
 
 from bigame.core.arrays import Mask
 from bigame.core.errors import InputError
+from bigame.model.contradictions import Answer, explanation, find_contradiction
 from bigame.model.declarations import gives_losses
 from bigame.model.game import Game, Response
 from bigame.model.problem import Problem
-from bigame.testing.counterexample import for_all, names, require
+from bigame.model.reserved import check_reserved
+from bigame.testing.counterexample import for_all, listed, names, require
 from bigame.testing.declarations import check_declarations, supermodular_kinds
 from bigame.testing.exact import Number
+from bigame.testing.sampling import sampled_tables
 from bigame.testing.separators import check_cuts, check_found, separated, written
 from bigame.testing.strategies import Games, problems
 from bigame.testing.table import Table, call, checked_elements
 
+Reference = Callable[[Any, Mask], Number | None]
+
+_ROUNDS = 4  # of samples from one instance
 _ROUNDING = 1e-12
 _OFF_STEP = 1e-4  # the share of a step by which terms of both signs may put a sum off
 
 
 def check_game(
-    kind: Games,
+    kind: Games | Game,
     *,
-    reference: Callable[[Any, Mask], Number | None] | None = None,
+    reference: Reference | None = None,
     exact_separation: bool = False,
     examples: int | None = None,
     **options: Any,
 ) -> None:
-    """Check a game's oracle and hooks against their contracts, on every plan of small instances.
+    """Check a game's oracle and hooks against their contracts, on small instances or on one of any size.
 
     That includes all that the game declares for the loss search. If it declares nothing, and a value of `supermodular`
-    holds on every instance, a hint is printed.
+    holds on every drawn instance, a hint is printed.
+
+    Drawn instances are checked on every plan. A given instance is checked on sampled plans, which shows the mistakes
+    that only real data bring out, such as a solver's gap. A round of samples takes a few hundred calls of the oracle.
 
     Parameters
     ----------
-    kind : str, type or hypothesis strategy
-        The game, as for `games`.
+    kind : str, type, hypothesis strategy or Game
+        The game, as for `games`, or one instance.
     reference : callable, optional
         A slow, obvious twin of the oracle. ``reference(game, removed)`` returns the follower's weight, best as a
         `fractions.Fraction`, or None if the follower has nothing left.
     exact_separation : bool, default False
         Whether `separate` promises a cut whenever a critical structure is violated.
     examples : int, optional
-        How many problems to draw. By default, as many as the hypothesis profile says.
+        How many problems to draw. By default, as many as the hypothesis profile says. For an instance, how many
+        rounds to sample, by default 4.
     **options
         They go to `problems`.
 
     Raises
     ------
     AssertionError
-        Naming the broken clause, with the smallest instance that breaks it.
+        Naming the broken clause, with the plans and the smallest drawn instance that break it.
     """
+
+    if isinstance(kind, Game):
+        if options:
+            raise TypeError(f"An instance is checked as it is, so leave out {', '.join(sorted(options))}.")
+        _check_instance(kind, reference, exact_separation, examples or _ROUNDS)
+        return
 
     def conforms(problem: Problem, random: Generator) -> None:
         table = Table(problem, random)
-        _check_step(table)
-        _check_oracle(table)
-        if reference is not None:
-            _check_reference(table, reference)
-        for check in (_check_words, _check_labels, _check_copy, _check_forbids, _check_continuous):
-            check(table)
-        check_declarations(table)
+        _check_answers(table, reference)
+        _check_hooks(table, exact_separation)
         undeclared = not gives_losses(problem.game)
         could_declare.intersection_update(supermodular_kinds(table) if undeclared and could_declare else ())
-        thresholds = (*table.thresholds(), math.inf)
-        for needed in thresholds:  # first, as the other hooks may rest on it
-            _check_critical(table, needed)
-        for needed in thresholds:
-            _check_separate(table, needed, exact_separation)
-            _check_strengthen(table, needed)
-            _check_trim(table, needed)
-        for needed in thresholds if problem.target is None else [problem.goal]:
-            _check_relevant(table, needed)
 
     could_declare = {"everywhere", "witnesses"}
     for_all(problems(kind, **options), conforms, examples)
@@ -88,34 +90,92 @@ def check_game(
         )
 
 
+def _check_instance(game: Game, reference: Reference | None, exact_separation: bool, rounds: int) -> None:
+    tables = []
+    for table in sampled_tables(game, rounds, np.random.default_rng(0)):
+        _check_answers(table, reference)
+        tables.append(table)
+    if game.monotone:
+        _check_across(game, tables)
+    for table in tables:  # last, as a wrong oracle would put the blame on a right hook
+        _check_hooks(table, exact_separation)
+
+
+def _check_answers(table: Table, reference: Reference | None) -> None:
+    _check_step(table)
+    _check_oracle(table)
+    if reference is not None:
+        _check_reference(table, reference)
+
+
+def _check_hooks(table: Table, exact_separation: bool) -> None:
+    """The checks that look at the parts of a plan need a table that starts from the empty one."""
+    has_all_parts, problem = not table.base.any(), table.problem
+    if has_all_parts:
+        for check in (_check_words, _check_labels, _check_copy, _check_forbids, _check_continuous):
+            check(table)
+    check_declarations(table)
+    thresholds = (*table.thresholds(), math.inf)
+    for needed in thresholds:  # first, as the other hooks may rest on it
+        _check_critical(table, needed)
+    for needed in thresholds:
+        _check_strengthen(table, needed)
+    if not has_all_parts:
+        return
+    for needed in thresholds:
+        _check_separate(table, needed, exact_separation)
+        _check_trim(table, needed)
+    for needed in thresholds if problem.target is None else [problem.goal]:
+        _check_relevant(table, needed)
+
+
+def _check_across(game: Game, tables: list[Table]) -> None:
+    """Compare the answers of different tables, by the rule that every search applies."""
+    answers = []
+    for table in tables:
+        for plan, response in zip(table.plans, table.responses, strict=True):
+            witness = np.zeros(0, np.int64) if response is None else response.witness
+            answers.append(Answer(np.flatnonzero(plan), game.damage(response), game.damage(response), witness))
+    if (pair := find_contradiction(game, answers)) is not None:
+        raise AssertionError(explanation(game, *pair))
+
+
 def _check_oracle(table: Table) -> None:
     for row in reversed(table.sample(table.rows, 12)):
-        first, again = (_summary(each) for each in (table.responses[row], table.game.respond(table.plans[row].copy())))
-        require(first == again, f"respond is not deterministic: after {table.name(row)} it gave {first}, then {again}.")
+        first, again = table.responses[row], table.game.respond(table.plans[row].copy())
+        require(
+            _key(first) == _key(again),
+            f"respond is not deterministic: after {table.name(row)} it gave {_summary(first)}, then {_summary(again)}.",
+        )
     for bit in range(len(table.free) if table.game.monotone else 0):
         for row in table.rows[table.damages[table.rows | 1 << bit] < table.damages - table.noise][:1]:
             more = row | 1 << bit
             raise AssertionError(
                 f"Removing more must never help the follower, but respond gives it {table.value(row)} after "
-                f"{table.name(row)} and {table.value(more)} after {table.name(more)}. Is `maximises` right? "
-                "If this follower really can gain, set `monotone` to False."
+                f"{table.name(row)} and {table.value(more)} after {table.name(more)}. Is `maximises` right, and is the "
+                "oracle exact, with no heuristic and no solver's gap? If this follower really can gain, set "
+                "`monotone` to False."
             )
     checked = set()
     for row, response in enumerate(table.responses):
         if response is not None:
-            key = response.weight, response.witness.tobytes()
+            key = _key(response)
             if key not in checked or table.plans[row, response.witness].any():
                 _check_witness(table, "respond", row, response)
             checked.add(key)
 
 
+def _key(response: Response | None) -> tuple[float, bytes] | None:
+    return None if response is None else (response.weight, response.witness.tobytes())
+
+
 def _summary(response: Response | None) -> str:
-    return "None" if response is None else f"weight {response.weight} with witness {response.witness.tolist()}"
+    return "None" if response is None else f"weight {response.weight} with witness {listed(response.witness)}"
 
 
 def _check_witness(table: Table, hook: str, row: int, response: Response) -> None:
     require(math.isfinite(response.weight), f"{hook} gave the weight {response.weight}. Return None for no structure.")
-    witness = checked_elements(table, f"{hook} gave a witness that", response.witness)
+    witness = checked_elements(table.game, f"{hook} gave a witness that", response.witness)
 
     def story() -> str:
         return f"After {table.name(row)}, {hook} gives weight {response.weight:g} and {names(table.game, witness)}"
@@ -127,12 +187,13 @@ def _check_witness(table: Table, hook: str, row: int, response: Response) -> Non
         or table.damages[worst] <= float(table.weights.read(table.game.damage(response))) + table.noise[worst],
         lambda: (
             f"{story()} as witness. But {table.name(worst)} spares that witness and leaves the follower "
-            f"{table.value(worst)}. List every element that the structure depends on."
+            f"{table.value(worst)}. List every element that the structure depends on, and make the oracle exact, "
+            "with no heuristic and no solver's gap."
         ),
     )
 
 
-def _check_reference(table: Table, reference: Callable[[Any, Mask], Number | None]) -> None:
+def _check_reference(table: Table, reference: Reference) -> None:
     for row in {0, *table.sample(table.rows, 16)}:
         weight = reference(table.game, table.plans[row].copy())
         require(
@@ -158,6 +219,7 @@ def _check_words(table: Table) -> None:
         isinstance(action, tuple | list) and len(action) == 2 and all(isinstance(word, str) for word in action),
         f'action is {action!r}. Give two words, such as ("closing", "closed").',
     )
+    check_reserved(table.game)
 
 
 def _check_labels(table: Table) -> None:
@@ -190,7 +252,7 @@ def _check_copy(table: Table) -> None:
 def _check_forbids(table: Table) -> None:
     require(table.legal[0], "forbids must allow the empty plan.")
     for row in table.sample(table.rows[~table.legal], 24):
-        conflict = checked_elements(table, "forbids gave a set that", np.asarray(table.conflicts[row]))
+        conflict = checked_elements(table.game, "forbids gave a set that", np.asarray(table.conflicts[row]))
         story = f"For {table.name(row)}, forbids gives {names(table.game, conflict)}"
         require(table.plans[row, conflict].all(), f"{story}, which is not a part of it.")
         for other in table.rows[table.legal & table.plans[:, conflict].all(axis=1)][:1]:
@@ -209,7 +271,7 @@ def _check_continuous(table: Table) -> None:
         slack = max(table.noise[most], _ROUNDING * max(1, abs(damage))) if math.isfinite(damage) else 0
         require(
             table.damages[least] - slack <= damage <= table.damages[most] + slack or not game.monotone,
-            f"respond_partly gives {game.sign * damage:g} at {levels.tolist()}, but respond gives {table.value(least)} "
+            f"respond_partly gives {game.sign * damage:g} at {listed(levels)}, but respond gives {table.value(least)} "
             f"with the levels rounded down and {table.value(most)} with them rounded up.",
         )
 
@@ -235,7 +297,7 @@ def _check_separate(table: Table, needed: float, exact: bool) -> None:
         cuts = separated("separate", partial(table.game.separate, needed=needed), point)
         check_cuts(table, "separate", cuts, needed, table.legal & (table.damages >= needed))
         for cut in cuts:
-            require(cut.violation(point) > 0, f"separate gave {written(table, cut)}, which {point.tolist()} satisfies.")
+            require(cut.violation(point) > 0, f"separate gave {written(table, cut)}, which {listed(point)} satisfies.")
         if exact:
             check_found(table, "separate", cuts, point, needed)
 

@@ -1,17 +1,21 @@
 """Running a check on many small problems, and describing the smallest one that fails."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from bigame.core.arrays import Ints, Mask
 from bigame.model.game import Game
 from bigame.model.network_game import NetworkGame
 from bigame.model.problem import Problem
+
+_MOST_SHOWN = 30  # items of one list in a message
 
 
 def require(holds: object, fault: str | Callable[[], str]) -> None:
@@ -34,19 +38,37 @@ def for_all(
     )
     @given(problems, st.integers(0, 2**16))
     def holds(problem: Problem, seed: int) -> None:
-        try:
+        with described(problem):
             check(problem, np.random.default_rng(seed))
-        except Exception as error:
-            error.add_note(f"Counterexample:\n{describe(problem)}\n")
-            raise
 
     holds()
+
+
+@contextmanager
+def described(problem: Problem) -> Iterator[None]:
+    """Add the problem as a note to whatever the block raises."""
+    try:
+        yield
+    except Exception as error:
+        error.add_note(f"Counterexample:\n{describe(problem)}\n")
+        raise
 
 
 def names(game: Game, elements: Mask | Ints) -> str:
     """Write a set of elements in the game's own labels."""
     indices = np.flatnonzero(elements) if elements.dtype == np.bool_ else elements
-    return "{" + ", ".join(str(game.elements[index]) for index in indices.tolist()) + "}"
+    shown = [str(game.elements[index]) for index in indices[:_MOST_SHOWN].tolist()]
+    return "{" + ", ".join(shown) + _rest(len(indices)) + "}"
+
+
+def listed(numbers: ArrayLike) -> str:
+    """Write an array, or the start of a long one."""
+    array = np.atleast_1d(numbers)
+    return "[" + ", ".join(map(str, array[:_MOST_SHOWN].tolist())) + _rest(len(array)) + "]"
+
+
+def _rest(count: int) -> str:
+    return f" and {count - _MOST_SHOWN} more" if count > _MOST_SHOWN else ""
 
 
 def describe(problem: Problem) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from bigame.core.arrays import Floats, Ints, Mask
 from bigame.loss.derived import checked_weights, witness_of
 from bigame.model.declarations import declares
-from bigame.testing.counterexample import names, require
+from bigame.testing.counterexample import listed, names, require
 from bigame.testing.table import Table, call, checked_elements
 
 _ROUNDING = 4e-12
@@ -22,9 +22,10 @@ def check_declarations(table: Table) -> None:
     require(kind in (None, "everywhere", "witnesses"), f'supermodular is {kind!r}. Give "everywhere" or "witnesses".')
     if kind is not None and (breach := _supermodular_breach(table, kind)):
         weaker = kind == "everywhere" and game.monotone and not _supermodular_breach(table, "witnesses")
+        weaker &= not table.never_removed.any()  # a sample is too little to go by
         remedy = 'On this instance "witnesses" holds; try that.' if weaker else "Leave the declaration out."
         raise AssertionError(f"supermodular is {kind!r}, but {breach}. {remedy}")
-    if game.superadditive:
+    if game.superadditive and not table.base.any():
         _check_superadditive(table)
     compiled = game.compiled_hooks()
     if declares(game, "respond_weighted"):
@@ -56,7 +57,9 @@ def _supermodular_breach(table: Table, kind: str) -> str | None:
     if kind == "everywhere" and np.isinf(damages).any():
         return f"{table.name(int(damages.argmax()))} leaves the follower nothing"
     if kind == "witnesses":
-        starts = {table.sparing(each.witness) for each in table.responses if each is not None}
+        # The declaration speaks only of plans that remove everything outside a witness.
+        witnesses, spared = [each.witness for each in table.responses if each is not None], table.never_removed
+        starts = {table.sparing(each) for each in witnesses if spared[each].sum() == spared.sum()}
         rows = rows[np.any([rows & start == start for start in starts] or [rows < 0], axis=0)]
     for first in range(len(table.free)):
         for second in range(first):
@@ -66,7 +69,7 @@ def _supermodular_breach(table: Table, kind: str) -> str | None:
             early, late = corners[1] - corners[0], corners[3] - corners[2]
             for place in np.flatnonzero(early - late > 4 * _slack(table, bases | both, *corners))[:1]:
                 return (
-                    f"removing {table.name(1 << first)} adds {early[place]:g} to the damage of "
+                    f"removing {table.element(first)} adds {early[place]:g} to the damage of "
                     f"{table.name(bases[place])}, and only {late[place]:g} to that of "
                     f"{table.name(bases[place] | 1 << second)}"
                 )
@@ -90,7 +93,7 @@ def _check_weighted(table: Table, hook: str, respond: Callable[[Floats], object]
     whole = [table.plans[row] for row in {0, *table.sample(table.rows)}]
     for levels in (*whole, *table.points(~table.game.protected)):
         answer = call(hook, respond, weights * (1 - levels))
-        witness = checked_elements(table, f"{hook} gave a structure that", witness_of(answer))
+        witness = checked_elements(table.game, f"{hook} gave a structure that", witness_of(answer))
         witness = witness[levels[witness] < 1]
         left = ~table.plans[:, witness] @ weights[witness]
         for row in table.rows[-table.damages < left - _slack(table, table.rows, left)][:1]:
@@ -123,7 +126,7 @@ def _check_losses(table: Table, hook: str, losses: Callable[[Floats, Mask, float
         slack = _slack(table, rows, constant, np.abs(terms).sum(axis=1))
         for place in np.flatnonzero(~(table.damages[rows] <= ceilings + slack))[:1]:
             raise AssertionError(
-                f"At the levels {levels.round(3).tolist()}, with {names(game, free)} free and room {room:g}, {hook} "
+                f"At the levels {listed(levels.round(3))}, with {names(game, free)} free and room {room:g}, {hook} "
                 f"bounds the damage of {table.name(rows[place])} by {ceilings[place]:g}. But it is "
                 f"{table.damages[rows[place]]:g}. A loss must cover what an element adds once others are gone."
             )
@@ -143,22 +146,22 @@ def _check_dominance(table: Table, stands_in: Mask) -> None:
         after = before ^ (1 << better | 1 << worse)
         for place in np.flatnonzero(table.damages[after] < table.damages[before] - table.noise[before])[:1]:
             raise AssertionError(
-                f"dominance says that {table.name(1 << better)} can stand in for {table.name(1 << worse)}. But "
+                f"dominance says that {table.element(better)} can stand in for {table.element(worse)}. But "
                 f"{table.name(before[place])} leaves the follower {table.value(before[place])}, and "
                 f"{table.name(after[place])} leaves it {table.value(after[place])}."
             )
 
 
 def _check_stages(table: Table, order: Ints, moves: Ints) -> None:
-    weights, elements = checked_weights(table.game), checked_elements(table, "stages gave an order that", order)
+    weights, elements = checked_weights(table.game), checked_elements(table.game, "stages gave an order that", order)
     require(len(elements) == len(weights) == len(moves), "stages must give a place and moves for each element.")
     for row in {0, *table.sample(table.rows, 16)}:
-        reached = {0: 0.0}
+        gains = np.full(max(np.shape(moves)[-1], 1), -np.inf)  # the most with which each state is reached
+        gains[0] = 0
         for element in elements[~table.plans[row, elements]].tolist():
-            for state, gain in list(reached.items()):
-                if (after := int(moves[element][state])) >= 0:
-                    reached[after] = max(reached.get(after, 0), gain + weights[element])
-        best = max(reached.values())
+            after = np.asarray(moves[element])
+            np.maximum.at(gains, after[after >= 0], gains[after >= 0] + weights[element])
+        best = gains.max()
         require(
             abs(best + table.damages[row]) <= _slack(table, row, best),
             f"After {table.name(row)}, respond gives {table.value(row)}, but the dynamic program of stages {best:g}.",

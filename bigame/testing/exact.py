@@ -17,6 +17,7 @@ _ROUNDING = 2e-12  # twice the relative error that the engine forgives in number
 _GAIN = 2e-9  # twice the least relative improvement that it seeks among them
 _GAIN_BESIDE_SENTINELS = 2e-6  # likewise, relative to the sum of all other numbers
 _SENTINEL = 1e9
+STRICT = 1 / 16  # a share of what may be forgiven that the engine surely does forgive
 
 
 def as_typed(number: float) -> Number:
@@ -37,6 +38,7 @@ class Sums:
         self._ordinary = math.fsum(size for size in sizes if size < _SENTINEL or size % 1) or math.inf
         self._least = min(sizes, default=1.0)
         self._resolution = resolution
+        self._are_unknown = not sizes and not resolution
 
     @classmethod
     def of_weights(cls, game: Game) -> "Sums":
@@ -83,6 +85,9 @@ class Sums:
         if self.exact(typed) and (_is_short(limit) or _is_money(Fraction(typed))):
             return typed
         forgiven = min(_ROUNDING * abs(limit), float(self.step) / 500) if self.exact(typed) else self.noise(typed)
+        # Unknown amounts may hold a sentinel, beside which only the last bit is forgiven.
+        if share == STRICT and self._are_unknown:
+            forgiven = min(forgiven, 8 * math.ulp(limit))
         return typed + Fraction(share * forgiven)
 
 

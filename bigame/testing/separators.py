@@ -10,7 +10,7 @@ from numpy.random import Generator
 from bigame.core.arrays import Floats, Mask
 from bigame.model.game import Cut
 from bigame.model.problem import Problem
-from bigame.testing.counterexample import for_all, names, require
+from bigame.testing.counterexample import for_all, listed, names, require
 from bigame.testing.exact import total
 from bigame.testing.strategies import Games, problems
 from bigame.testing.table import Table, call, checked_elements
@@ -86,7 +86,7 @@ def separated(hook: str, separate: Callable[[Floats], Iterable[Cut]], point: Flo
 def check_cuts(table: Table, hook: str, cuts: Iterable[Cut], needed: float, kept: Mask) -> None:
     """Check that every row of `kept` satisfies every cut."""
     for cut in cuts:
-        checked_elements(table, f"{hook} gave a cut whose list of elements", cut.elements)
+        checked_elements(table.game, f"{hook} gave a cut whose list of elements", cut.elements)
         require(len(cut.coefficients) == len(cut.elements), f"{hook} must give one coefficient for each element.")
         for row in table.rows[kept & ~_satisfied(table, cut)][:1]:
             raise AssertionError(
@@ -103,7 +103,7 @@ def check_found(table: Table, hook: str, cuts: list[Cut], point: Floats, needed:
     least = witnesses[np.lexsort((witnesses.sum(axis=1), witnesses @ point))[0]]
     require(
         least @ point > 1 - _CLEARLY,
-        f"{hook} found no violated cut at x = {point.tolist()} for needed = {needed:g}, but x puts only "
+        f"{hook} found no violated cut at x = {listed(point)} for needed = {needed:g}, but x puts only "
         f"{least @ point:g} on {names(table.game, least)}, the witness of a critical structure.",
     )
 

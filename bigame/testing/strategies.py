@@ -20,8 +20,11 @@ from bigame.testing.exact import Sums, as_typed, total
 
 Games = str | type[Game] | st.SearchStrategy[Game]  # a network game's name or class, or a strategy for any game
 
-# (largest numerator, denominator): many ties, few ties, short decimals, and numbers with no decimal step
-_SCALES = ((3, 1), (20, 1), (12, 10), (9, 3))
+_GALLONS_PER_MINUTE = 15.850323141489  # in a litre a second
+# (largest numerator, denominator): many ties, few ties, short decimals, thirds, and a conversion of units
+_SCALES = ((3, 1), (20, 1), (12, 10), (9, 3), (40, _GALLONS_PER_MINUTE))
+_HUGE = (4000.333333333, 1e5 / 3, 1e8 / _GALLONS_PER_MINUTE)  # not round, and so no sentinels
+_EXTREMES = ("sentinels", "cents", "near ties", "long", "mixed", "long and sentinels", "one huge")
 _SENTINELS = (1e9, 1e12, 1e15, 1e18)
 _A_LITTLE = Fraction(1, 20)
 _ANY = Method.accepts | {"non-monotone"}
@@ -29,7 +32,7 @@ _ANY = Method.accepts | {"non-monotone"}
 
 @st.composite
 def numbers(draw: st.DrawFn, count: int, *, negative: bool = False, extreme: bool = True) -> Floats:
-    """Draw weights or costs, with zeros, ties and fractions.
+    """Draw weights or costs, with zeros, ties, decimals, thirds and converted units.
 
     Parameters
     ----------
@@ -38,8 +41,8 @@ def numbers(draw: st.DrawFn, count: int, *, negative: bool = False, extreme: boo
     negative : bool, default False
         Whether some may be negative.
     extreme : bool, default True
-        Whether about one array in three has sentinels from 1e9 to 1e18, mixed magnitudes, long decimals, near ties or
-        large sums of cents. Otherwise all numbers are at most 20.
+        Whether about one array in three has sentinels from 1e9 to 1e18, one huge term beside small ones, mixed
+        magnitudes, long decimals, near ties or large sums of cents. Otherwise all numbers are at most 20.
 
     Returns
     -------
@@ -59,8 +62,10 @@ def numbers(draw: st.DrawFn, count: int, *, negative: bool = False, extreme: boo
     drawn = np.array(small, np.float64) / denominator
     if not extreme or not _one_in(draw, 3):
         return drawn
-    kind = draw(st.sampled_from(("sentinels", "cents", "near ties", "long", "mixed", "long and sentinels")))
-    if kind == "cents":
+    kind = draw(st.sampled_from(_EXTREMES))
+    if kind == "one huge":
+        drawn[np.arange(count) == draw(st.integers(0, max(count - 1, 0)))] = draw(st.sampled_from(_HUGE))
+    elif kind == "cents":
         large = draw(st.sampled_from((10**12, 5 * 10**11, 10**13)))
         drawn = decimals([large * times + each for times, each in zip(whole(0, 2), small, strict=True)], 2)
     elif kind == "near ties":

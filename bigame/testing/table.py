@@ -1,4 +1,4 @@
-"""Every plan of a small problem with the oracle's answer to it: the truth that hooks and cuts are held to."""
+"""Every plan on a few elements with the oracle's answer to it: the truth that hooks and cuts are held to."""
 
 import math
 from collections.abc import Callable
@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from bigame.core.arrays import Floats, Ints, Mask
-from bigame.model.game import Response
+from bigame.model.game import Game, Response
 from bigame.model.problem import Problem
-from bigame.testing.counterexample import names, require
+from bigame.testing.counterexample import listed, names, require
 from bigame.testing.enumeration import Rules, all_plans
 
 Argument = TypeVar("Argument", bound=np.ndarray)
@@ -19,17 +19,20 @@ _LEVELS = (0, 0, 0, 0.1, 0.25, 1 / 3, 0.5, 0.5, 0.75, 1)
 
 
 class Table:
-    """Row r is the plan that removes the i-th unprotected element if r has bit i."""
+    """Row r is the plan that removes `base`, and the i-th element of `free` if r has bit i.
 
-    def __init__(self, problem: Problem, random: Generator) -> None:
+    By default the base is empty and all unprotected elements are free, so that the table holds every plan.
+    """
+
+    def __init__(self, problem: Problem, random: Generator, free: Ints | None = None, base: Mask | None = None) -> None:
         self.problem, self.game, self.random = problem, problem.game, random
-        self.free = np.flatnonzero(~self.game.protected)
-        self.plans = np.zeros((2 ** len(self.free), len(self.game.costs)), np.bool_)
+        self.free = np.flatnonzero(~self.game.protected) if free is None else free
+        self.base = np.zeros(len(self.game.costs), np.bool_) if base is None else base
+        self.plans = np.tile(self.base, (2 ** len(self.free), 1))
         self.plans[:, self.free] = all_plans(len(self.free))
         self.rows = np.arange(len(self.plans))
-        self.responses = [call("respond", self.game.respond, plan) for plan in self.plans]
-        for response in self.responses:
-            require(response is None or isinstance(response, Response), "respond must return a Response or None.")
+        self.responses = [answer(self.game, plan) for plan in self.plans]
+        self.never_removed = ~self.plans[-1] & ~self.game.protected
         rules = Rules(problem)
         self.weights, self.costs = rules.weights, rules.costs
         levels, places = np.unique([self.game.damage(response) for response in self.responses], return_inverse=True)
@@ -45,11 +48,14 @@ class Table:
         return int(self._bits[elements].sum())
 
     def sparing(self, witness: Ints) -> int:
-        """The row of the plan that removes everything else."""
+        """The row of the plan that removes all other free elements."""
         return len(self.plans) - 1 - self.row(witness)
 
     def name(self, row: int) -> str:
         return names(self.game, self.plans[row])
+
+    def element(self, bit: int) -> str:
+        return names(self.game, self.free[[bit]])
 
     def value(self, row: int) -> str:
         return "nothing" if self.damages[row] == math.inf else f"{self.game.sign * self.damages[row]:.15g}"
@@ -69,7 +75,13 @@ class Table:
     def points(self, removable: Mask, count: int = 4) -> list[Floats]:
         """Fractional points, from sparse and small ones that violate much to large ones that violate little."""
         scales = self.random.choice((0.5, 1, 1), (count, 1))
-        return list(self.random.choice(_LEVELS, (count, len(removable))) * scales * removable)
+        return list(self.random.choice(_LEVELS, (count, len(removable))) * scales * (removable & self.plans[-1]))
+
+
+def answer(game: Game, plan: Mask) -> Response | None:
+    response = call("respond", game.respond, plan)
+    require(response is None or isinstance(response, Response), "respond must return a Response or None.")
+    return response
 
 
 def call(hook: str, function: Callable[[Argument], Answer], argument: Argument) -> Answer:
@@ -80,10 +92,12 @@ def call(hook: str, function: Callable[[Argument], Answer], argument: Argument) 
     return answer
 
 
-def checked_elements(table: Table, what: str, elements: Ints) -> Ints:
+def checked_elements(game: Game, what: str, elements: Ints) -> Ints:
     """Check that these are distinct indices of the leader's elements."""
-    listed = np.asarray(elements).tolist()
-    size = len(table.game.costs)
-    valid = np.ndim(elements) == 1 and all(type(each) is int and 0 <= each < size for each in listed)
-    require(valid and len(set(listed)) == len(listed), f"{what} is {listed}. List distinct indices below {size}.")
-    return np.array(listed, np.int64)
+    given, size = np.asarray(elements).tolist(), len(game.costs)
+    valid = np.ndim(elements) == 1 and all(type(each) is int and 0 <= each < size for each in given)
+    require(
+        valid and len(set(given)) == len(given),
+        lambda: f"{what} is {listed(elements)}. List distinct indices below {size}.",
+    )
+    return np.array(given, np.int64)

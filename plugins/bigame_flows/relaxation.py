@@ -35,6 +35,15 @@ class Relaxation(NamedTuple):
     tree: Ints  # for each vertex, the last arc of a shortest path
 
 
+class _Rates(NamedTuple):
+    """Three numbers for each arc. Times the network's amounts they count in `unit` of damage."""
+
+    prices: Floats
+    values: Floats
+    losses: Floats
+    unit: float
+
+
 def of_cuts(game: FlowGame, network: FlowNetwork, ceiling: float, removable: Mask) -> Relaxation:
     """The sink asks for more than any flow that matters, and a dear arc from the source brings what is missing."""
     network = network.with_arcs((network.tails != SINK) & (network.heads != SOURCE))
@@ -43,7 +52,8 @@ def of_cuts(game: FlowGame, network: FlowNetwork, ceiling: float, removable: Mas
     values, prices = np.append(-1.0 * (network.heads == SINK), 0), np.append(np.zeros(len(network.tails)), 1)
     ends = np.append(network.tails, SOURCE), np.append(network.heads, SINK)
     network = FlowNetwork(network.size, *ends, np.append(network.capacities, np.inf), np.append(network.owners, NOBODY))
-    return _in_integers(network, needs, prices, values, np.ones(len(prices)), game.offset, game.rate, removable)
+    rates = _Rates(prices, values, losses=np.ones(len(prices)), unit=game.rate)
+    return _in_integers(network, needs, prices > 0, rates, game.offset, removable)
 
 
 def of_shipping(game: SupplyGame, removable: Mask) -> Relaxation:
@@ -57,23 +67,15 @@ def of_shipping(game: SupplyGame, removable: Mask) -> Relaxation:
     losses = np.maximum(highest * (1 + ROUNDING) - saved, 0)
     network, needs = game.shipping
     network = replace(network, capacities=np.where(unmet | (losses > 0), network.capacities, 0))
-    return _in_integers(network, needs, prices, prices, losses, 0.0, game.unit, removable)
+    return _in_integers(network, needs, unmet, _Rates(prices, prices, losses, game.unit), 0.0, removable)
 
 
 def _in_integers(
-    network: FlowNetwork,
-    needs: Floats,
-    prices: Floats,
-    values: Floats,
-    losses: Floats,
-    offset: float,
-    unit: float,
-    removable: Mask,
+    network: FlowNetwork, needs: Floats, is_unmet: Mask, rates: _Rates, offset: float, removable: Mask
 ) -> Relaxation:
-    """`prices`, `values` and `losses` are in one unit, and times the network's amounts they count in `unit`."""
+    """`is_unmet` marks the arcs that bring a vertex what the others do not, so that every plan leaves a flow."""
+    prices, values, losses, unit = rates
     quantum, tick = _power(needs.sum() * (len(prices) + 1) / _MOST), _power(prices.max() * network.size / _MOST)
-    # Exactly as much of its demand as a vertex needs may go unmet.
-    is_unmet = (network.tails == SOURCE) & (network.capacities == needs[network.heads]) & (prices > 0)
     needs = np.ceil(needs / quantum)
     capacities = np.floor(np.minimum(network.capacities / quantum, needs.sum()))
     capacities[is_unmet] = needs[network.heads[is_unmet]]

@@ -17,12 +17,18 @@ def supply_games(draw, extreme=True):
     size, rows = len(network.labels), len(network.tails)
     demands = draw(numbers(size, extreme=False))
     demands[0] = -draw(st.sampled_from([30, 7, 2.5]))
+    if extreme and draw(st.booleans()):  # a town beside farms, and mostly enough for all
+        demands[-1] = draw(st.sampled_from([4000.333333333, 28 / 3, 1e6 / 7]))
+        demands[0] = -draw(st.sampled_from([1e6, 1e6, 3000]))
     demands[1:] *= draw(st.lists(st.sampled_from([1, 1, 1, -1, 0]), min_size=size - 1, max_size=size - 1))
     given = {
         "demand": demands,
         "penalty": draw(st.sampled_from([1, 50, 7.5, *[1e9] * extreme]) | numbers(size, extreme=False)),
     }
-    for name in ("capacity", "weight", "cost"):
+    is_one_cut = draw(st.sampled_from([False, False, True]))  # which has a search of its own
+    if is_one_cut:
+        given["penalty"] = 1
+    for name in ("capacity", "cost") if is_one_cut else ("capacity", "weight", "cost"):
         if draw(st.booleans()):
             given[name] = draw(numbers(rows, extreme=extreme))
     if rule := draw(st.sampled_from([None, None, None, "keep_connected", "keep_reachable"])):

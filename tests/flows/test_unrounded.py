@@ -36,3 +36,10 @@ def test_a_budgets_optimum_in_litres_costs_no_more_as_the_target(shared, name):
     for budget in (1, 2, 3):
         back = bigame.solve(game, target=bigame.solve(game, budget=budget).value)
         assert (back.status, back.cost) == ("optimal", budget)
+
+
+def test_a_demand_without_a_penalty_may_go_unmet():
+    arcs = [(0, 1), (0, 2), (1, 3), (2, 3)]
+    game = bigame.game("supply", arcs, directed=True, demand=[-1e6, 1 / 3, 0, 4000.333333333], penalty=[2, 0, 3, 2])
+    results = [bigame.solve(game, budget=budget) for budget in (1, 2)]
+    assert [(each.status, each.value) for each in results] == [("optimal", 0), ("optimal", 2 * 4000.333333333)]

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from bigame import InputError
 from bigame.methods.brute_force import BruteForce
 from bigame.plugin import Network, Problem
-from bigame.testing import brute_force, check_method, check_result, problems, solve_problem
+from bigame.testing import allowed_plans, brute_force, check_method, check_result, problems, solve_problem
+from bigame.testing.agreement import check_agreement
 from bigame.testing.enumeration import Rules
 from tests.kit.broken import LightestPair
 
@@ -97,6 +98,26 @@ def test_trying_only_witnesses_finds_the_same_optimum(problem):
     assert float(rules._optimum_by_witnesses()) == pytest.approx(float(rules.optimum()), rel=1e-15)
 
 
+class Pessimist(BruteForce):
+    """It offers each plan with a claim that is a little low, and so loses those that meet a target exactly."""
+
+    name = "pessimist"
+
+    def solve(self, problem, run):
+        for plan, damage in allowed_plans(problem):
+            run.offer(plan, damage if problem.budget is not None else damage * (1 - 1e-11))
+        return True
+
+
+def test_a_budgets_optimum_is_given_back_as_the_target(install):
+    install(method=Pessimist())
+    star = Network(range(5), np.zeros(4, np.int64), np.arange(1, 5))
+    problem = Problem(LightestPair(star, weight=np.array([1, 2, 4, 8]) / 3), budget=1)
+    check_agreement(problem, Pessimist(), {}, round_trip=False)
+    with pytest.raises(AssertionError, match=r"reaches 2.0 at cost 1.0 .* optimal with cost 2.0"):
+        check_agreement(problem, Pessimist(), {})
+
+
 def test_a_mistyped_method_is_named():
     with pytest.raises(InputError, match="Did you mean 'brute-force'"):
         check_method("mst", "brute-farce")
@@ -121,6 +142,9 @@ def test_the_strategies_reach_every_variant():
             "negative": (game.weights < 0).any(),
             "decimal": game.weight_step == 0.1,
             "no step": not game.weight_step,
+            "thirds": (game.weights == 1 / 3).any(),
+            "converted": (game.weights == 1 / 15.850323141489).any(),
+            "one huge": np.count_nonzero(game.weights > 20) == 1 and game.weights.max() % 1 > 0.3,
             "free": (game.costs == 0).any(),
             "fractional costs": (game.costs % 1 > 0).any(),
             "sentinels": game.weights.max(initial=0) >= 1e15,
@@ -132,4 +156,4 @@ def test_the_strategies_reach_every_variant():
     draw()
     assert seen >= BruteForce.accepts - {"non-monotone"}
     assert seen >= {"ties", "parallel", "parts", "negative", "decimal", "no step", "free", "fractional costs"}
-    assert seen >= {"sentinels", "cents", "long decimals"}
+    assert seen >= {"sentinels", "cents", "long decimals", "thirds", "converted", "one huge"}

@@ -21,6 +21,8 @@ def trips_games(draw, extreme=True, max_edges=9):
         network = Network(network.labels, network.tails, network.heads, network.directed, passable=passable)
     ends = draw(st.lists(st.permutations(range(size)), min_size=1, max_size=6))
     amounts = draw(numbers(len(ends), extreme=False))
+    if extreme and draw(st.sampled_from(range(4))) == 3:
+        amounts[0] = 1e5 / 3
     given = {
         "trips": [
             (0, size - 1, 1.0),

@@ -1,0 +1,51 @@
+"""Links that stand in for others, on networks with chains, which random graphs seldom have."""
+
+import networkx as nx
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+import bigame
+from bigame.plugin import Problem
+from bigame.testing import brute_force, check_result, solve_problem
+from bigame_trips.reduction import without_stand_ins
+from bigame_trips.resources import Resources
+
+
+def test_the_cheaper_link_of_a_chain_is_no_stand_in_if_a_side_constraint_bars_it():
+    game = bigame.game("trips", nx.cycle_graph(6), trips=[(0, 3, 1)], penalty=99)
+    for barred in ([0, 1, 2], [1, 2, 3], [3, 4, 5], [0, 2, 5], [0, 1, 4, 5], [0, 3, 2, 4]):
+        shortage = np.isin(np.arange(6), barred).astype(float)
+        problem = Problem(game, budget=2, side_rows=((shortage, 1),))
+        assert solve_problem(problem).value == brute_force(problem) == 99
+
+
+@st.composite
+def problems_with_chains(draw):
+    """Two or three routes between two towns. Along each, the cheap links tend to use more of a second resource."""
+    graph = nx.Graph()
+    for route in range(draw(st.integers(2, 3))):
+        nx.add_path(graph, ["here", *(f"{route}.{stop}" for stop in range(draw(st.integers(1, 2)))), "there"])
+    count = graph.number_of_edges()
+
+    def each(least, most):
+        return np.array(draw(st.lists(st.integers(least, most), min_size=count, max_size=count)), float)
+
+    costs = each(1, 3)
+    trips = [("here", "there", 3), *draw(st.sampled_from([[], [("0.0", "there", 1)], [("here", "1.0", 2)]]))]
+    game = bigame.game("trips", graph, trips=trips, weight=each(1, 9), cost=costs, penalty=99, protect=each(0, 5) == 5)
+    side_row = 3 - costs + each(0, 1), draw(st.integers(1, 4))
+    return Problem(game, budget=draw(st.integers(3, 8)), side_rows=(side_row,))
+
+
+def test_the_search_agrees_with_brute_force_where_links_are_left_out():
+    fired = []
+
+    @given(problems_with_chains())
+    def agrees(problem):
+        game, free = problem.game, problem.removable
+        fired.append((without_stand_ins(game.roads, game.trips, free, Resources(problem).usage) != free).any())
+        check_result(problem, solve_problem(problem))
+
+    agrees()
+    assert sum(fired) > len(fired) / 2
