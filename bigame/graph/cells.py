@@ -134,9 +134,9 @@ def checked_numbers(
         return numbers
     numbers = as_numbers(cells, column, place, decimal)
     for bad in np.flatnonzero(np.isnan(numbers) if infinite else ~np.isfinite(numbers))[:1]:
-        text = "" if cells[bad] is None else str(cells[bad])[:60]
-        if not text:
+        if is_empty(cells[bad]):
             raise InputError(f"{place(bad)}: {column} is empty. Fill it in or choose another column.")
+        text = str(cells[bad])[:60]
         if is_number(text) and math.isnan(numbers[bad]):
             raise InputError(f"{place(bad)}: {column} is {text!r}, but other rows use another decimal mark. Use one.")
         raise InputError(

@@ -115,6 +115,17 @@ def test_every_rule_of_tntp(inner):
     assert total_time(bigame.game("trips", network, trips={(1, 2): 10}, weight="length")) == 90
 
 
+def test_an_empty_cell_between_the_tabs_of_tntp_is_missing():
+    head, _, rows = TNTP.format(3, 4).partition("time ;\n")
+    text = head + "time ;\n" + rows.replace(" ", "\t").replace("800\t3", "800\t")
+    network = read(stream(text, "a_net.tntp"))
+    assert network.edge_columns["free_flow_time"].tolist() == [2, 4, 6, math.inf, 10]
+    assert "Links that leave length empty, which --missing fills if that is the weight: 1." in network.notices
+    with pytest.raises(InputError, match="line 7: length is empty"):
+        bigame.game("trips", network, trips={(1, 2): 1}, weight="length")
+    assert total_time(bigame.game("trips", network, trips={(1, 2): 1}, weight="length", missing=2)) == 1 + 2 + 5
+
+
 def test_a_stray_id_in_tntp_is_a_slip():
     with pytest.raises(InputError, match="line 10: there is no vertex 22"):
         read(stream(TNTP.format(3, 4).replace("\n2 4", "\n22 4"), "a_net.tntp"))

@@ -33,7 +33,7 @@ def read(source: Source) -> Network:
     width = max(len(body.texts[0].split()), 2) if body else 2
     check_limit("columns", width, source.name)
     columns = _column_names(source, width)
-    values = body.matrix(width, f"{width} numbers, as in the first link", infinite=True)
+    values = _link_values(body, width)
     body.expect(link_count, "links")
     own_ids = _own_ids(values[:, :2], node_count)
     if own_ids is not None:
@@ -45,6 +45,10 @@ def read(source: Source) -> Network:
     for name, cells in network.edge_columns.items():
         if name != "capacity" and (closed := np.isinf(cells).sum()):
             source.notices.append(f"Links whose {name} is inf, which no route takes if that is the weight: {closed}.")
+        if empty := np.isnan(cells).sum():
+            source.notices.append(
+                f"Links that leave {name} empty, which --missing fills if that is the weight: {empty}."
+            )
 
     passable = zones = None
     if first_through > 1 and (ids < first_through).any():
@@ -56,6 +60,19 @@ def read(source: Source) -> Network:
         if own_ids is not None and not zones.any():
             zones = None if passable is None else ~passable
     return replace(network, labels=network.labels if own_ids is None else ids.tolist(), passable=passable, zones=zones)
+
+
+def _link_values(body: Lines, width: int) -> Floats:
+    """Read the links' numbers. Where single tabs part a row's cells, one may be empty, and is then NaN."""
+    texts, gaps = list(body.texts), []
+    for row, text in enumerate(texts):
+        if "\t\t" in text and text.count("\t") == width - 1 and all((cells := text.split("\t"))[:2]):
+            gaps += [(row, column) for column, cell in enumerate(cells) if not cell]
+            texts[row] = " ".join(cell or "0" for cell in cells)
+    values = body.with_texts(texts).matrix(width, f"{width} numbers, as in the first link", infinite=True)
+    for gap in gaps:
+        values[gap] = np.nan
+    return values
 
 
 def _own_ids(ends: Floats, node_count: int) -> Ints | None:
