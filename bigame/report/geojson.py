@@ -11,6 +11,8 @@ import numpy as np
 
 from bigame.core.arrays import Floats
 from bigame.core.errors import InputError
+from bigame.formats.geo.systems import WGS84, in_degrees, transformed
+from bigame.graph.geometry import cut_at_antimeridian
 from bigame.graph.network import Kind, Network
 from bigame.model.game import Game
 from bigame.model.network_game import NetworkGame
@@ -42,11 +44,12 @@ def geojson_text(record: GameRecord) -> str:
     features = list(_Map(record, game).features())
     points, declared = _placed(game.network, np.concatenate([np.zeros((0, 2)), *(shape for _, shape in features)]))
     shapes = np.split(points, np.cumsum([len(shape) for _, shape in features], dtype=np.int64))
+    geographic = declared is None or game.network.geographic
     lines = (
-        json.dumps({"type": "Feature", "properties": _cells(properties), "geometry": _geometry(shape)})
+        json.dumps({"type": "Feature", "properties": _cells(properties), "geometry": _geometry(shape, geographic)})
         for (properties, _), shape in zip(features, shapes, strict=False)
     )
-    head = json.dumps({"type": "FeatureCollection", **declared})[:-1]
+    head = json.dumps({"type": "FeatureCollection", **(declared or {})})[:-1]
     return head + ', "features": [\n' + ",\n".join(lines) + "\n]}\n"
 
 
@@ -104,7 +107,8 @@ class _Map:
             assert isinstance(label, tuple)
             properties |= zip(("from", "to", "key"), label, strict=False)
             drawn = None if game.network.shapes is None else game.network.shapes[index]
-            shape = self._points[[game.tails[index], game.heads[index]]] if drawn is None else drawn
+            vertices = game._star_walks.get(index, [game.tails[index], game.heads[index]])
+            shape = self._points[vertices] if drawn is None else drawn
         if kind == game.weighs:
             properties["weight"] = float(game.weights[index])
         if kind == game.removes:
@@ -112,10 +116,10 @@ class _Map:
         return properties, shape
 
 
-def _placed(network: Network, points: Floats) -> tuple[Floats, dict[str, Any]]:
-    """Return the points in degrees where that is possible. Otherwise also return what the file must declare."""
-    if network.geographic:
-        return points, {}
+def _placed(network: Network, points: Floats) -> tuple[Floats, dict[str, Any] | None]:
+    """Return the points in WGS 84 and None, where that is possible. Otherwise return what the file must declare."""
+    if network.geographic and not in_degrees(network.crs):  # the columns of longitude and latitude name no datum
+        return points, None
     if network.crs is None:
         warnings.warn(
             f"{network.origin} names no coordinate system, so the GeoJSON is in the input's own units. Set the "
@@ -124,21 +128,22 @@ def _placed(network: Network, points: Floats) -> tuple[Floats, dict[str, Any]]:
         )
         return points, {}
     try:
-        from pyproj import Transformer
-
-        transform = Transformer.from_crs(network.crs, "EPSG:4326", always_xy=True).transform
-        return np.column_stack(transform(*points.T)), {}
-    except (ImportError, RuntimeError):  # the GeoJSON of 2008 names its system, and GDAL still reads that
+        return transformed(points, network.crs, WGS84, network.origin), None
+    except InputError as error:  # the GeoJSON of 2008 names its system, and GDAL still reads that
+        warnings.warn(f"The GeoJSON keeps the input's coordinate system, and names it. {error}", stacklevel=4)
         name = re.sub(r"(?i)^epsg:(\d+)$", r"urn:ogc:def:crs:EPSG::\1", network.crs)
         return points, {"crs": {"type": "name", "properties": {"name": name}}}
 
 
-def _geometry(points: Floats) -> dict[str, Any] | None:
+def _geometry(points: Floats, geographic: bool) -> dict[str, Any] | None:
     if not len(points) or not np.isfinite(points).all():
         return None
+    parts = cut_at_antimeridian(points) if geographic else [points]
     if len(points) == 1:
-        return {"type": "Point", "coordinates": points[0].tolist()}
-    return {"type": "LineString", "coordinates": points.tolist()}
+        return {"type": "Point", "coordinates": parts[0][0].tolist()}
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0].tolist()}
+    return {"type": "MultiLineString", "coordinates": [part.tolist() for part in parts]}
 
 
 def _cells(properties: Mapping[str, Hashable]) -> dict[str, Any]:

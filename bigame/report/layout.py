@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from bigame.core.arrays import Floats, Ints
+from bigame.graph.geometry import central_meridian, cut_at_antimeridian, wrapped
 from bigame.graph.network import Network
 
 _PIVOT_TERMS = 500_000
@@ -22,7 +23,8 @@ def own_positions(network: Network) -> Floats | None:
     known = np.isfinite(points).all(axis=1)
     if 2 * known.sum() <= len(points) or not np.ptp(points[known], axis=0).any():
         return None
-    points = projected(network, points)
+    if network.geographic:
+        points = wrapped(points, _map_centre(network)) * _stretch(points)
     if not known.all():
         points[~known] = points[known].mean(axis=0)
         links = adjacency(len(points), network.tails, network.heads)[~known]
@@ -33,14 +35,16 @@ def own_positions(network: Network) -> Floats | None:
     return points
 
 
-def projected(network: Network, points: Floats) -> Floats:
-    """Put points of the network on paper, where a step east is as long as a step north at its mean latitude."""
+def own_strokes(network: Network) -> dict[int, list[Floats]]:
+    """The edges that are not one straight stroke, on paper. One that leaves the map comes back on its other side."""
+    bent = _bent_lines(network)
     if not network.geographic or network.coordinates is None:
-        return points
-    longitudes, latitudes = network.coordinates[np.isfinite(network.coordinates).all(axis=1)].T
-    across_date_line = np.ptp(longitudes % 360) < min(180, np.ptp(longitudes) - 1)
-    east = points[:, 0] % 360 if across_date_line else points[:, 0]
-    return np.column_stack([east * max(0.2, np.cos(np.radians(latitudes.mean()))), points[:, 1]])
+        return {edge: [line] for edge, line in bent.items()}
+    centre, ends = _map_centre(network), np.column_stack([network.tails, network.heads])
+    leaving = np.flatnonzero(np.ptp(wrapped(network.coordinates, centre)[ends, 0], axis=1) > 180)
+    lines = {edge: network.coordinates[ends[edge]] for edge in leaving.tolist()} | bent
+    stretch = _stretch(network.coordinates)
+    return {edge: [part * stretch for part in cut_at_antimeridian(line, centre)] for edge, line in lines.items()}
 
 
 def computed_positions(links: csr_array) -> Floats:
@@ -74,6 +78,42 @@ def adjacency(count: int, tails: Ints, heads: Ints) -> csr_array:
 def sparse_graph(count: int, tails: Ints, heads: Ints, weights: Floats) -> csr_array:
     """Before SciPy 1.17.1, parts of `csgraph` take 32-bit indices only."""
     return csr_array((weights, (tails.astype(np.int32), heads.astype(np.int32))), (count, count))
+
+
+def _map_centre(network: Network) -> float:
+    """The meridian in the middle of the map. It is Greenwich's, unless another cuts fewer lines or halves the width."""
+    assert network.coordinates is not None
+    starts, ends = _segments(network)
+    drawn = np.concatenate([network.coordinates, starts, ends])
+
+    def cuts_and_width(centre: float) -> tuple[int, float]:
+        steps, east = wrapped(ends, centre) - wrapped(starts, centre), wrapped(drawn, centre)[:, 0]
+        return int((np.abs(steps[:, 0]) > 180).sum()), np.nanmax(east) - np.nanmin(east)
+
+    centre = central_meridian(drawn[:, 0])
+    (cuts, width), (usual_cuts, usual_width) = cuts_and_width(centre), cuts_and_width(0)
+    return centre if cuts < usual_cuts or (cuts == usual_cuts and 2 * width < usual_width) else 0.0
+
+
+def _bent_lines(network: Network) -> dict[int, Floats]:
+    shapes = () if network.shapes is None else network.shapes
+    return {edge: shape for edge, shape in enumerate(shapes) if shape is not None and len(shape) > 2}
+
+
+def _stretch(coordinates: Floats) -> Floats:
+    """On paper, a step east is as long as a step north at the network's mean latitude."""
+    latitudes = coordinates[np.isfinite(coordinates).all(axis=1), 1]
+    return np.array([max(0.2, np.cos(np.radians(latitudes.mean()))), 1])
+
+
+def _segments(network: Network) -> tuple[Floats, Floats]:
+    """The starts and the ends of the straight strokes that draw the edges."""
+    assert network.coordinates is not None
+    bent = _bent_lines(network)
+    is_straight = ~np.isin(np.arange(len(network.tails)), list(bent))
+    starts = [network.coordinates[network.tails[is_straight]], *(line[:-1] for line in bent.values())]
+    ends = [network.coordinates[network.heads[is_straight]], *(line[1:] for line in bent.values())]
+    return np.concatenate(starts), np.concatenate(ends)
 
 
 def _lay_out(links: csr_array) -> Floats:

@@ -11,7 +11,7 @@ from bigame.core.words import element_name, printable
 from bigame.graph.network import Kind
 from bigame.model.network_game import NetworkGame
 from bigame.report.items import Items
-from bigame.report.layout import adjacency, computed_positions, own_positions, projected, sparse_graph
+from bigame.report.layout import adjacency, computed_positions, own_positions, own_strokes, sparse_graph
 from bigame.report.lines import Lines
 from bigame.report.marks import LOOKS, Mark, Role, in_layer_order
 
@@ -113,20 +113,23 @@ class Scene:
         return Layer(mark.role, mark.legend, edges, vertices, np.array(mark.harms))
 
     def _geometry(self) -> tuple[Floats, Lines, Floats]:
-        network, bent = self.game.network, {}
-        if (points := own_positions(network)) is None:
-            points = computed_positions(self._skeleton())
-        elif network.shapes is not None:
-            bent = {edge: shape for edge, shape in enumerate(network.shapes) if shape is not None and len(shape) > 2}
-        bends = projected(network, np.concatenate(list(bent.values()))) if bent else points[:0]
-        every = np.concatenate([points, bends])
-        every = (every - every.min(axis=0)) / (np.ptp(every, axis=0).max() or 1)
-        points, *shapes, _ = np.split(every, np.cumsum([len(points), *map(len, bent.values())]))
-        return points, Lines(points[self.ends], dict(zip(bent, shapes, strict=True))), every.max(axis=0)
+        if (points := own_positions(self.game.network)) is None:
+            points, strokes = computed_positions(self._skeleton()), {}
+        else:
+            strokes = own_strokes(self.game.network)
+        every = np.concatenate([points, *(part for parts in strokes.values() for part in parts)])
+        corner, size = every.min(axis=0), np.ptp(every, axis=0)
+        scale = size.max() or 1
+        points = (points - corner) / scale
+        strokes = {edge: [(part - corner) / scale for part in parts] for edge, parts in strokes.items()}
+        strokes |= {edge: [points[walk]] for edge, walk in self.game._star_walks.items()}
+        return points, Lines(points[self.ends], strokes), size / scale
 
     def _skeleton(self) -> csr_array:
         """The edges that shape the layout. In a dense network, these are a light spanning forest and the marked."""
         game, count = self.game, self.game.vertex_count
+        if game._star_walks:
+            return adjacency(count, game.directions.tails, game.directions.heads)
         if not self._dense or game.weighs != "edges":
             return adjacency(count, game.tails, game.heads)
         lightest = np.argsort(game.sign * game.weights, kind="stable")

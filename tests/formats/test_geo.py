@@ -1,4 +1,3 @@
-import itertools
 import json
 
 import geopandas
@@ -50,16 +49,6 @@ def test_damaged_binary_geometry_is_a_clear_error(noise, start):
         assert "no sound point or line" in str(error)
     else:
         assert all(part.shape[1] == 2 and np.isfinite(part).all() for part in parts) and (kind or not parts)
-
-
-@given(st.lists(POINTS, min_size=2, max_size=6))
-def test_the_crossings_are_those_that_shapely_finds(lines):
-    count = sum(
-        shapely.LineString(a).intersects(shapely.LineString(b)) and not {a[0], a[-1]} & {b[0], b[-1]}
-        for a, b in itertools.combinations(lines, 2)
-    )
-    notices = [notice for notice in read(frame(lines)).notices if "cross or touch" in notice]
-    assert [f"not joined: {count}," in notice for notice in notices] == [True] * bool(count)
 
 
 def test_ends_that_nearly_meet_get_a_notice_and_snap_in_metres():

@@ -1,75 +1,162 @@
-"""Finding lines that cross or nearly meet without a shared end. The network does not join them."""
+"""Finding where lines touch, cross or come close. Shapely's STRtree picks the segments that are worth comparing."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from bigame.core.arrays import Floats, Ints
-from bigame.formats.geo.systems import flattened
-from bigame.graph.geometry import straight
-from bigame.graph.network import Network
+from bigame.formats.geo.linework import Linework, Stops, concatenated
+from bigame.graph.geometry import earth_centred, metres_per_degree, wrapped
 
-_NEAR = 0.01  # of the median line's length
-_MOST_PAIRS = 5_000_000
-
-
-def contact_notices(network: Network) -> list[str]:
-    assert network.shapes is not None
-    lines = network.shapes.tolist()
-    given, owners = np.concatenate(lines), np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    points, starts = flattened(given, network.geographic), np.flatnonzero(owners[1:] == owners[:-1])
-    lengths = straight(points[starts], points[starts + 1])
-    near = _NEAR * float(np.median(np.bincount(owners[starts], lengths)))
-    if not 0 < near < 1e100 or np.abs(points).max() > 1e100:
-        return []
-    if (pairs := _close_pairs(points[starts], points[starts + 1], lengths, near)) is None:
-        return ["The lines are too many to look for those that cross without a shared end. Such lines are not joined."]
-    one, other = starts[pairs.T]
-    ends = np.column_stack([network.tails, network.heads])
-    apart = (ends[owners[one]][:, :, None] != ends[owners[other]][:, None, :]).all(axis=(1, 2))
-    one, other = np.append(one[apart], other[apart]), np.append(other[apart], one[apart])
-
-    is_end = np.append(True, owners[1:] != owners[:-1]) | np.append(owners[1:] != owners[:-1], True)
-    gaps = [_distance(points[one + side], points[other], points[other + 1]) for side in (0, 1)]
-    nearly = np.any([is_end[one + side] & (gaps[side] <= near) & (gaps[side] > 0) for side in (0, 1)], axis=0)
-    sides = [
-        _turn(points[a], points[a + 1], points[b]) * _turn(points[a], points[a + 1], points[b + 1])
-        for a, b in ((one, other), (other, one))
-    ]
-    cross = ((sides[0] < 0) & (sides[1] < 0)) | (gaps[0] == 0) | (gaps[1] == 0)
-    unit = " m" if network.geographic else ""
-    notices = []
-    for found, what, remedy in (
-        (cross, "cross or touch", "That is right for a bridge. At a junction, split the lines in a GIS."),
-        (nearly & ~cross, f"come within {near:.2g}{unit}", "To join ends that are close, give --snap with a distance."),
-    ):
-        if found.any():
-            count = len(np.unique(np.sort([owners[one[found]], owners[other[found]]], axis=0), axis=1).T)
-            x, y = given[one[found][0]]
-            notices.append(
-                f"Pairs of lines that {what} without a shared end, and so are not joined: {count}, such as near "
-                f"{x:.10g},{y:.10g}. {remedy}"
-            )
-    return notices
+_MOST_PAIRS = 5_000_000  # beyond the few that each segment has with its neighbours
+_NEIGHBOURS = 20
+_PAIRS_AT_ONCE = 20_000_000  # in one query, if every box should meet every other
+_FEWEST_BOXES = 256
+_BATCH = 200_000
+_METRES_PER_DEGREE = 111_700  # at most
 
 
-def _close_pairs(starts: Floats, ends: Floats, lengths: Floats, near: float) -> Ints | None:
-    """Return pairs of segments that may be near each other, by cutting the long ones into pieces of the mean length."""
-    piece = float(lengths.mean())
-    counts = np.maximum(np.ceil(lengths / piece), 1).astype(np.int64)
-    segments = np.repeat(np.arange(len(starts)), counts)
-    shares = (np.arange(len(segments)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts[segments]
-    tree = KDTree(starts[segments] + shares[:, None] * (ends - starts)[segments])
-    if tree.count_neighbors(tree, piece + near) > 2 * _MOST_PAIRS:
-        return None
-    return segments[tree.query_pairs(piece + near, output_type="ndarray")]
+class CrowdedError(Exception):
+    """The lines meet in more places than any network's do."""
 
 
-def _turn(start: Floats, end: Floats, point: Floats) -> Floats:
-    along, away = end - start, point - start
-    return np.sign(along[:, 0] * away[:, 1] - along[:, 1] * away[:, 0])
+class Approaches(NamedTuple):
+    """Ends, the nearest stop of a line near each, and the distance to it: in metres if the coordinates are degrees."""
+
+    ends: Ints
+    stops: Stops
+    gaps: Floats
+
+    def select(self, chosen: np.ndarray) -> "Approaches":
+        return Approaches(self.ends[chosen], self.stops.select(chosen), self.gaps[chosen])
 
 
-def _distance(point: Floats, start: Floats, end: Floats) -> Floats:
-    along = end - start
-    share = np.clip(((point - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
-    return straight(point, (1 - share[:, None]) * start + share[:, None] * end)
+def least_gap(work: Linework) -> float:
+    """The distance up to which an end is on a line."""
+    return work.tolerance * (_METRES_PER_DEGREE if work.geographic else 1)
+
+
+def crossings(work: Linework) -> tuple[Stops, Stops]:
+    """Return the pairs of stops that are at one place, on two lines or on one, and are not one vertex yet."""
+    nothing = work.drawn(np.empty(0, np.int64))
+    pairs = [(nothing, nothing)]
+    lows, highs = _boxes(work)
+    for boxes, others, shifts in _candidates(work, lows - work.tolerance, highs + work.tolerance):
+        once = work.segments[boxes] < others
+        pairs += _segment_contacts(work, work.segments[boxes[once]], others[once], shifts[once])
+    one, other = (concatenated(*side) for side in zip(*pairs, strict=True))
+    ends, other_ends = work.ends_at(one), work.ends_at(other)
+    are_joined = (ends >= 0) & (other_ends >= 0) & (work.vertices[ends] == work.vertices[other_ends])
+    return one.select(~are_joined), other.select(~are_joined)
+
+
+def approaches(work: Linework, ends: Ints, reach: float) -> Approaches:
+    """Find the lines within reach of these ends. For each vertex and each line that lacks it, keep the nearest stop."""
+    points, reach = work.points[work.tips[ends]], max(reach, least_gap(work))
+    scales = metres_per_degree(points) if work.geographic else np.ones_like(points)
+    radii = reach / np.abs(scales)
+    found = [Approaches(ends[:0], work.drawn(ends[:0]), np.empty(0))]
+    for boxes, segments, shifts in _candidates(work, points - radii, points + radii):
+        from_start = points[boxes] + shifts - work.points[segments]
+        fractions, gaps = _nearest(from_start * scales[boxes], work.steps[segments] * scales[boxes])
+        line_vertices = work.vertices.reshape(-1, 2)[work.owners[segments]]
+        near = (gaps <= reach) & (line_vertices != work.vertices[ends[boxes], None]).all(axis=1)
+        found.append(Approaches(ends[boxes[near]], _stops(work, segments[near], fractions[near]), gaps[near]))
+    every = Approaches(
+        np.concatenate([each.ends for each in found]),
+        concatenated(*(each.stops for each in found)),
+        np.concatenate([each.gaps for each in found]),
+    )
+    every = every.select(np.lexsort((every.stops.after, every.ends, every.gaps)))
+    pairs = work.vertices[every.ends] * len(work.sources) + work.owners[every.stops.after]
+    return every.select(np.sort(np.unique(pairs, return_index=True)[1]))
+
+
+def close_pairs(points: Floats, geographic: bool, reach: float) -> tuple[Ints, Ints]:
+    """Return the pairs of points that are within reach of each other."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(earth_centred(points) if geographic else points)
+    if tree.count_neighbors(tree, reach) > 4 * _MOST_PAIRS:
+        raise CrowdedError
+    one, other = tree.query_pairs(reach, output_type="ndarray").T
+    return one, other
+
+
+def _boxes(work: Linework) -> tuple[Floats, Floats]:
+    starts = work.points[work.segments]
+    ends = starts + work.steps[work.segments]
+    return np.minimum(starts, ends), np.maximum(starts, ends)
+
+
+def _candidates(work: Linework, lows: Floats, highs: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Yield batches of boxes, of segments whose own boxes they meet, and of the shift that takes the box there."""
+    if not len(lows):
+        return
+    import shapely
+
+    own_lows, own_highs = _boxes(work)
+    tree = shapely.STRtree(shapely.linestrings(np.stack([own_lows, own_highs], axis=1)))
+    west, east = own_lows[:, 0].min(), own_highs[:, 0].max()
+    size = max(_FEWEST_BOXES, _PAIRS_AT_ONCE // len(own_lows))
+    allowed = _MOST_PAIRS + _NEIGHBOURS * len(own_lows)
+    for turn in (0.0, 360.0, -360.0) if work.geographic else (0.0,):
+        shift = np.array([turn, 0.0])
+        inside = np.flatnonzero((highs[:, 0] + turn >= west) & (lows[:, 0] + turn <= east))
+        for start in range(0, len(inside), size):
+            boxes = inside[start : start + size]
+            hits, segments = tree.query(shapely.linestrings(np.stack([lows[boxes], highs[boxes]], axis=1) + shift))
+            allowed -= len(hits)
+            if allowed < 0:
+                raise CrowdedError
+            for first in range(0, len(hits), _BATCH):
+                batch = slice(first, first + _BATCH)
+                yield boxes[hits[batch]], work.segments[segments[batch]], np.tile(shift, (len(hits[batch]), 1))
+
+
+def _segment_contacts(work: Linework, ones: Ints, others: Ints, shifts: Floats) -> list[tuple[Stops, Stops]]:
+    """Two segments touch where an end of one is on the other. Only those that do not can cross."""
+    between = work.points[others] - (work.points[ones] + shifts)
+    pairs, apart = [], np.ones(len(ones), np.bool_)
+    for segments, targets, from_target in ((ones, others, -between), (others, ones, between)):
+        for drawn, from_start in ((segments, from_target), (segments + 1, from_target + work.steps[segments])):
+            fractions, gaps = _nearest(from_start, work.steps[targets])
+            touches = gaps <= work.tolerance
+            apart &= ~touches
+            touches &= (drawn != targets) & (drawn != targets + 1)
+            pairs.append((work.drawn(drawn[touches]), _stops(work, targets[touches], fractions[touches])))
+
+    ones, others, between = ones[apart], others[apart], between[apart]
+    with np.errstate(all="ignore"):  # parallel segments give no fraction between 0 and 1
+        turn = _cross(work.steps[ones], work.steps[others])
+        along_one, along_other = _cross(between, work.steps[others]) / turn, _cross(between, work.steps[ones]) / turn
+    inside = np.flatnonzero((along_one > 0) & (along_one < 1) & (along_other > 0) & (along_other < 1))
+    # For two segments on one straight line, these quotients are noise. The points that they give then differ.
+    on_one = along_one[inside, None] * work.steps[ones[inside]]
+    on_other = between[inside] + along_other[inside, None] * work.steps[others[inside]]
+    cross = inside[np.hypot(*(on_one - on_other).T) <= work.tolerance]
+    return [*pairs, (_stops(work, ones[cross], along_one[cross]), _stops(work, others[cross], along_other[cross]))]
+
+
+def _stops(work: Linework, segments: Ints, fractions: Floats) -> Stops:
+    """A stop that only rounding keeps from a drawn point is that point."""
+    lengths = np.hypot(*work.steps[segments].T)
+    is_drawn = np.minimum(fractions, 1 - fractions) * lengths <= work.tolerance
+    after = np.where(is_drawn & (fractions > 0.5), segments + 1, segments)
+    points = work.points[segments] + fractions[:, None] * work.steps[segments]
+    if work.geographic:
+        is_signed = np.abs(work.points[segments, :1]) <= 180  # else the input counts from 0 to 360
+        points = np.where(is_signed, wrapped(points), points)
+    return Stops(after, np.where(is_drawn, 0.0, fractions), np.where(is_drawn[:, None], work.points[after], points))
+
+
+def _nearest(points: Floats, steps: Floats) -> tuple[Floats, Floats]:
+    """For segments that start at the origin, the fraction that is nearest to each point, and the distance to it."""
+    squares = np.maximum(np.einsum("ij,ij->i", steps, steps), np.finfo(np.float64).tiny)
+    fractions = np.clip(np.einsum("ij,ij->i", points, steps), 0, squares) / squares
+    return fractions, np.hypot(*(points - fractions[:, None] * steps).T)
+
+
+def _cross(one: Floats, other: Floats) -> Floats:
+    return one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]

@@ -15,7 +15,7 @@ from bigame.graph.cells import is_empty
 Shape = tuple[str, list[Floats]]  # its kind, such as "linestring", and the (x, y) rows of each part
 
 _KINDS = ("", "point", "linestring", "polygon", "multipoint", "multilinestring", "multipolygon", "geometrycollection")
-_READ = ("point", "linestring", "multilinestring")
+_READ = ("point", "linestring", "multipoint", "multilinestring")
 _TEXT = re.compile(rf"(?is)\s*(?:srid=\d+;)?({'|'.join(_KINDS[1:])})\s*(?:zm?|m)?\s*(\(.*|empty\s*)")
 
 
@@ -40,7 +40,7 @@ def shapes_of(table: Table, column: str) -> list[Shape]:
     for row, cell in enumerate(table.columns[column].tolist()):
         try:
             kind, parts = _shape(cell)
-            if not all(np.isfinite(part).all() and len(part) > (kind != "point") for part in parts):
+            if not all(np.isfinite(part).all() and len(part) >= (2 if "line" in kind else 1) for part in parts):
                 raise ValueError
         except (ValueError, TypeError, KeyError, IndexError, OverflowError, struct.error):
             raise InputError(
@@ -61,7 +61,9 @@ def _shape(cell: Any) -> Shape:
     kind = str(cell["type"]).lower()
     if kind not in _READ or not len(points := cell["coordinates"]):
         return kind, []
-    parts = [[points]] if kind == "point" else [points] if kind == "linestring" else points
+    parts = points if kind.startswith("multi") else [points]
+    if "point" in kind:
+        parts = [[point] for point in parts]
     return kind, [np.array([(point[0], point[1]) for point in part], np.float64) for part in parts]
 
 
@@ -71,27 +73,30 @@ def _from_text(text: str) -> Shape:
     kind, parts = match[1].lower(), re.findall(r"\(([^()]*)\)", match[2])
     if kind not in _READ:
         return kind, []
+    if kind == "multipoint":  # with or without brackets around each point
+        parts = [point for part in parts for point in part.split(",")]
     points = [[part.replace(",", " ")] if kind == "point" else part.split(",") for part in parts]
     return kind, [np.array([point.split()[:2] for point in part], np.float64).reshape(len(part), 2) for part in points]
 
 
-def _from_binary(data: bytes, start: int, nested: bool = False) -> tuple[str, list[Floats], int]:
+def _from_binary(data: bytes, start: int, expected: str | None = None) -> tuple[str, list[Floats], int]:
     """Also return where the geometry ends. Both ISO's codes and PostGIS's flags may add a height and a measure."""
     order = "<" if data[start] else ">"
     (code,) = struct.unpack_from(f"{order}I", data, start + 1)
     extras, number = divmod(code & 0xFFFF, 1000)
     kind, width = _KINDS[number], 2 + (extras + 1) // 2 + (code >> 30).bit_count()
     start += 9 if code & 1 << 29 else 5
-    if kind not in _READ or (nested and kind != "linestring"):
+    if kind not in _READ or expected not in (None, kind):
         return kind, [], start
     count = 1
     if kind != "point":
         (count,), start = struct.unpack_from(f"{order}I", data, start), start + 4
-    if kind == "multilinestring":
+    if kind.startswith("multi"):
         parts = []
         for _ in range(count):
-            _, part, start = _from_binary(data, start, nested=True)
+            _, part, start = _from_binary(data, start, kind.removeprefix("multi"))
             parts += part
         return kind, parts, start
     points = np.frombuffer(data, f"{order}f8", count * width, start).reshape(count, width)
-    return kind, [points[:, :2].astype(np.float64)] if count else [], start + points.nbytes
+    is_blank = not count or (kind == "point" and np.isnan(points).all())  # as an empty point is written
+    return kind, [] if is_blank else [points[:, :2].astype(np.float64)], start + points.nbytes

@@ -36,6 +36,11 @@ def in_degrees(crs: str | None) -> bool:
     return False
 
 
+def network_system(network: Network) -> str | None:
+    """Degrees of an unknown datum are taken as WGS 84."""
+    return network.crs or (WGS84 if network.geographic else None)
+
+
 def placed(network: Network) -> Network:
     """Let the network's `crs` say whether its coordinates are degrees."""
     if network.coordinates is None or network.geographic or not in_degrees(network.crs):

@@ -5,7 +5,7 @@ import numpy as np
 from bigame.core.arrays import Floats
 from bigame.core.errors import InputError
 from bigame.formats.geo.shapes import geometry_column, shapes_of
-from bigame.formats.geo.systems import WGS84, in_degrees, transformed
+from bigame.formats.geo.systems import WGS84, in_degrees, network_system, transformed
 from bigame.formats.names import coordinate_columns
 from bigame.formats.table import Table
 from bigame.graph.network import Network
@@ -31,7 +31,7 @@ def points_of(table: Table, network: Network) -> Floats | None:
     InputError
         If a row has no point, or the points cannot be converted.
     """
-    crs = network.crs or (WGS84 if network.geographic else None)
+    crs = network_system(network)
     column, axes = geometry_column(table.columns), coordinate_columns(table.names)
     shapes = [] if column is None else shapes_of(table, column)
     strays = [row for row, (kind, parts) in enumerate(shapes) if kind != "point" or not parts]

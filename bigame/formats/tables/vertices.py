@@ -10,7 +10,7 @@ import numpy as np
 from bigame.core.errors import InputError
 from bigame.formats.geo.layers import is_layer, layer_table
 from bigame.formats.geo.lines import with_points
-from bigame.formats.geo.systems import system_name
+from bigame.formats.geo.systems import network_system, system_name
 from bigame.formats.labels import as_typed
 from bigame.formats.names import IDENTIFIERS, coordinate_columns, is_unnamed
 from bigame.formats.source import Source, is_file
@@ -55,7 +55,7 @@ def with_vertex_table(
     else:
         indexed = hasattr(data, "reset_index") and (data.index.name or "index") not in getattr(data, "columns", ())
         table = read_table(data.reset_index() if indexed else data, decimal=decimal)
-    return join_vertices(network, with_points(table), key)
+    return join_vertices(network, with_points(table, network_system(network)), key)
 
 
 def join_vertices(network: Network, table: Table, key: str | None = None) -> Network:
