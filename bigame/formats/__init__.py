@@ -13,6 +13,7 @@ from bigame.core.registry import named, registered
 from bigame.formats.catalogue import BUILT_IN, Format, detect
 from bigame.formats.extras import library
 from bigame.formats.facts import facts
+from bigame.formats.folders import folder_source, is_folder
 from bigame.formats.geo.lines import with_shapes
 from bigame.formats.geo.systems import system_name
 from bigame.formats.infrastructure.aequilibrae import node_layer
@@ -80,6 +81,7 @@ READ_FLAGS = (
         choices=("mean", "peak", "none"),
     ),
     Option("hours", "How long an outage lasts, for tanks to run dry (default: 24). With 0 they never do.", float),
+    Option("snapshot", "The moment of a PyPSA network's time series to read (default: that of the largest load)."),
 )
 READ_OPTIONS = tuple(flag.name for flag in READ_FLAGS)
 
@@ -96,11 +98,12 @@ def read(data: Any, **options: Any) -> Network:
     ----------
     data : path or Python data
         Python data is a graph of networkx, igraph or rustworkx; a table of pandas, GeoPandas, polars or pyarrow; a
-        dict of columns; a list of edges; an array or a sparse matrix; GeoJSON; or a pandapower network.
+        dict of columns; a list of edges; an array or a sparse matrix; GeoJSON; or a grid of pandapower, PYPOWER or
+        PyPSA. A path may be that of a folder of GMNS or PyPSA.
     **options
         They settle what the input leaves open, and docs/formats.md describes each: `format`, `ends`, `vertices`, `key`,
         `directed`, `where`, `header`, `skip`, `delimiter`, `decimal`, `encoding`, `sheet`, `layer`, `snap`, `split`,
-        `crs`, `layout`, `patterns` and `hours`.
+        `crs`, `layout`, `patterns`, `hours` and `snapshot`.
 
     Returns
     -------
@@ -128,8 +131,11 @@ def read(data: Any, **options: Any) -> Network:
     where, key = options.pop("where", None), options.pop("key", None)
     if isinstance(data, tuple) and len(data) == 2 and vertices is None and all(hasattr(x, "columns") for x in data):
         vertices, data = data  # as OSMnx returns them
-    source = Source(data, encoding) if is_file(data) else None
-    network = _read_object(data, options) if source is None else _read_file(source, options)
+    if is_folder(data):
+        source, options = folder_source(data, encoding, options)
+    else:
+        source = Source(data, encoding) if is_file(data) else None
+    network = _read_object(data, options) if source is None else _read_file(source, options, encoding)
     check_limit("vertices", len(network.labels), network.origin)
     check_limit("edges", len(network.tails), network.origin)
     if "crs" in options:
@@ -162,10 +168,13 @@ def _completed(network: Network, where: Where, directed: bool | None) -> Network
     return redirected(with_shapes(with_known_columns(network)), directed)
 
 
-def _read_file(source: Source, options: dict[str, Any]) -> Network:
+def _read_file(source: Source, options: dict[str, Any], encoding: str | None) -> Network:
     name = options.pop("format", None)
     chosen = detect(source, registered("formats")) if name is None else named("formats", name, "format")
-    network = chosen.read(source, **_taken(options, chosen.options, f"{source.name}, read as {chosen.name}"))
+    taken = _taken(options, chosen.options, f"{source.name}, read as {chosen.name}")
+    if encoding is not None and "encoding" in chosen.options:  # for the further tables of a folder
+        taken["encoding"] = encoding
+    network = chosen.read(source, **taken)
     return replace(network, origin=source.name, format=chosen.name, notices=(*source.notices, *network.notices))
 
 

@@ -13,6 +13,8 @@ from bigame.graph.network import Network
 
 TABLE_OPTIONS = ("ends", "directed", "layout", "header", "skip", "decimal", "snap", "split", "crs")
 _LAYER_OPTIONS = ("ends", "directed", "snap", "split", "crs")
+_NETCDF = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_PSSE_START = r"\s*(?:@!.*\n\s*)*[01][ \t,]+\d[\d.]*(?:[eE][+-]?\d+)?"
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ def detect(source: Source, formats: Sequence[Format]) -> Format:
         return next(
             (each for each in by_suffix if each not in BUILT_IN), by_name["gis" if is_layer(source) else "parquet"]
         )
+    if source.data.startswith(_NETCDF):
+        return next((each for each in by_suffix if each not in BUILT_IN), by_name["pypsa"])
     if source.is_workbook:
         return next((each for each in by_suffix if each not in BUILT_IN), by_name["excel"])
     for each in by_suffix:
@@ -95,6 +99,14 @@ def _is_lgl(source: Source) -> bool:
     kinds = "".join("v" if re.fullmatch(r"# \S+\s*", x) else "n" if len(x.split()) in (1, 2) else "?" for x in start)
     listed = {line.split()[0] for line, kind in zip(start, kinds, strict=True) if kind == "n"}
     return bool(re.fullmatch(r"(vn+){2,}v?.?", kinds)) and any(line[2:].strip() in listed for line in start)
+
+
+def _is_psse(source: Source) -> bool:
+    """Its first line could be a row of any table, and an edge list may be called .raw, so neither is enough."""
+    start, is_raw = source.text[:5000], source.suffix == ".raw"
+    if not is_raw and not re.match(_PSSE_START, start):
+        return False
+    return (is_raw and "'" in start) or bool(re.search(r"(?m)^[ \t]*0[ \t]*/|^Q$", source.text[-5000:]))
 
 
 def _is_metis(source: Source) -> bool:
@@ -199,6 +211,15 @@ BUILT_IN = (
     Format("gml", "GML", _reader("graphs.gml"), (".gml",), _has_line(r"graph\s{0,99}\[")),
     Format("pajek", "Pajek", _reader("graphs.pajek"), (".net", ".paj"), _has_line(r"\*vertices\s")),
     Format("matpower", "MATPOWER case", _reader("infrastructure.matpower"), (".m",), _has_line(r"mpc\.\w+[ \t]*=")),
+    Format("psse", "PSS/E case", _reader("infrastructure.psse"), (), _is_psse),
+    Format(
+        "pypsa",
+        "PyPSA folder or netCDF",
+        _reader("infrastructure.pypsa"),
+        (".nc",),
+        lambda source: source.data.startswith(_NETCDF),
+        ("snapshot", "encoding"),
+    ),
     Format(
         "epanet",
         "EPANET water network",

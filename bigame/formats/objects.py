@@ -12,6 +12,7 @@ from bigame.formats.geo.layers import from_features
 from bigame.formats.geo.systems import WGS84, system_name
 from bigame.formats.infrastructure.matpower import from_case, is_case
 from bigame.formats.infrastructure.pandapower import from_net
+from bigame.formats.infrastructure.pypsa import from_pypsa
 from bigame.formats.limits import check_limit
 from bigame.formats.pairs import from_entries, from_matrix
 from bigame.formats.records import Records, labelled
@@ -27,6 +28,8 @@ def reader_for(data: Any) -> tuple[str, Callable[..., Network], tuple[str, ...]]
     """Return what to call the data, its reader, and the options that the reader takes."""
     if isinstance(data, Network):
         return data.origin, lambda network: network, ()
+    if hasattr(data, "calculate_dependent_values"):
+        return "the PyPSA network", from_pypsa, ("snapshot",)
     if hasattr(data, "is_multigraph"):
         return "the graph", _from_graph, ()
     if hasattr(data, "get_edgelist"):

@@ -24,7 +24,7 @@ from bigame.model.game import Game, Response
 from bigame.model.network_columns import Numbers, described, read_flags, read_numbers
 
 Places = Hashable | list[Hashable] | None
-_LATER_OPTIONS = ("split", "patterns", "hours")
+_LATER_OPTIONS = ("split", "patterns", "hours", "snapshot")
 
 
 class NetworkGame(Game):

@@ -106,3 +106,8 @@ def edges(network, column=None):
 
 def noticed(network, words):
     return any(words in notice for notice in network.notices)
+
+
+def edges_of(network, *columns):
+    ends = [[network.labels[end] for end in each] for each in (network.tails, network.heads)]
+    return list(zip(*ends, *(network.edge_columns[name].tolist() for name in columns), strict=True))

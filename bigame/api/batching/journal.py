@@ -77,7 +77,9 @@ class Journal:
     def _content(self, path: str) -> str:
         if path not in self._digests:
             self._digests[path] = path
-            if os.path.isfile(path) and os.access(path, os.R_OK):
+            if os.path.isdir(path):  # a model that is a folder of tables
+                self._digests[path] = " ".join(self._content(str(each)) for each in sorted(Path(path).glob("*.csv*")))
+            elif os.path.isfile(path) and os.access(path, os.R_OK):
                 with open(path, "rb") as file:
                     self._digests[path] = f"{os.path.basename(path)} {hashlib.file_digest(file, 'sha256').hexdigest()}"
         return self._digests[path]

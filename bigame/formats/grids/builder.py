@@ -23,7 +23,7 @@ Place = Callable[[int], str]  # says where a row of the table stands in the inpu
 Columns = Mapping[str, ArrayLike]
 _Block = dict[str, np.ndarray]  # some edges, by column
 _WINDINGS = 3
-_MOST_CIRCUITS = 1000
+MOST_CIRCUITS = 1000
 
 
 class GridBuilder:
@@ -323,10 +323,10 @@ class GridBuilder:
 
     def _circuits(self, block: _Block, circuits: Floats, place: Place) -> _Block:
         """Repeat each row for each of its circuits."""
-        if not (fit := np.isin(circuits, np.arange(1, _MOST_CIRCUITS + 1))).all():
+        if not (fit := np.isin(circuits, np.arange(1, MOST_CIRCUITS + 1))).all():
             row = int(fit.argmin())
             raise InputError(
-                f"{place(row)}: it has {circuits[row]:g} circuits. Give a whole number from 1 to {_MOST_CIRCUITS}."
+                f"{place(row)}: it has {circuits[row]:g} circuits. Give a whole number from 1 to {MOST_CIRCUITS}."
             )
         if not (circuits > 1).any():
             return block

@@ -1,0 +1,84 @@
+"""PyPSA's folders and netCDF files, which PyPSA itself loads."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from bigame.core.errors import InputError
+from bigame.formats.extras import library
+from bigame.formats.folders import is_folder
+from bigame.formats.limits import check_limit, check_unpacked
+from bigame.formats.source import Source
+
+_CELL_BYTES = 8
+_LONGEST_MESSAGE = 200
+
+
+def loaded(source: Source, encoding: str | None) -> Any:
+    """Return PyPSA's network for a netCDF file, or for a source that has the name of its folder."""
+    origin = source.name
+    pypsa = library("pypsa", "pypsa", origin, "a PyPSA network")
+    # Without this, PyPSA asks a server whether it has a newer release.
+    with pypsa.option_context("general.allow_network_requests", False), pypsa_at_work(origin, source.notices):
+        net = pypsa.Network()
+        if is_folder(origin):
+            check_limit("bytes", sum(each.stat().st_size for each in Path(origin).glob("*.csv")), origin)
+            net.import_from_csv_folder(origin, encoding=encoding)
+        else:
+            _import_netcdf(net, source)
+    return net
+
+
+def _import_netcdf(net: Any, source: Source) -> None:
+    netcdf, xarray = (library(name, "pypsa", source.name, "a netCDF file") for name in ("netCDF4", "xarray"))
+    with netcdf.Dataset("memory", memory=source.data) as file:
+        if "buses_i" not in file.variables:
+            raise source.error(
+                "this netCDF or HDF5 file holds no buses, as PyPSA writes them. Save a PyPSA network with "
+                "`export_to_netcdf`. An OMX matrix is given as --trips."
+            )
+        cells = sum(int(variable.size) for variable in file.variables.values())
+        check_limit("cells", cells, source.name)
+        check_unpacked(cells * _CELL_BYTES, len(source.data), source.name)
+        net.import_from_netcdf(xarray.open_dataset(xarray.backends.NetCDF4DataStore(file)).load())
+
+
+@contextmanager
+def pypsa_at_work(origin: str, notices: list[str]) -> Iterator[None]:
+    """Turn PyPSA's warnings into notices and its failures into input errors, and leave the caller's logging alone."""
+    logger, root, listener = logging.getLogger("pypsa"), logging.getLogger(), _Listener(notices)
+    placeholder, propagates = logging.NullHandler(), logger.propagate
+    root.addHandler(placeholder)  # PyPSA configures a root logger that has no handler
+    logger.addHandler(listener)
+    logger.propagate = False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # damaged input fails in PyPSA, pandas or netCDF, with errors of any class
+        raise InputError(
+            f"{origin}: PyPSA cannot read it ({type(error).__name__}: {_short(str(error))}). Correct it, or save it "
+            "again from PyPSA."
+        ) from None
+    finally:
+        logger.propagate = propagates
+        logger.removeHandler(listener)
+        root.removeHandler(placeholder)
+
+
+class _Listener(logging.Handler):
+    def __init__(self, notices: list[str]) -> None:
+        super().__init__(logging.WARNING)
+        self._notices = notices
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not (message := record.getMessage()).startswith("Importing network from PyPSA version"):
+            self._notices.append(f"PyPSA says: {_short(message)}")
+
+
+def _short(message: str) -> str:
+    return " ".join(message.split())[:_LONGEST_MESSAGE]

@@ -1,0 +1,79 @@
+"""The tables of a PyPSA network at one of its snapshots, which are the moments of its time series."""
+
+from typing import Any
+
+import numpy as np
+
+from bigame.core.arrays import Floats, Mask
+from bigame.core.errors import InputError
+
+
+class Components:
+    """One table, such as that of the lines, with the values that hold at the snapshot in the row `moment`."""
+
+    def __init__(self, net: Any, kind: str, moment: int, origin: str) -> None:
+        self.kind, self._moment, self._origin = kind, moment, origin
+        table = net.components[kind]
+        self._static, self._series = table.static, table.dynamic
+        self.names = [str(name) for name in self._static.index]
+        self.active: Mask = np.ones(len(self), np.bool_)
+        if "active" in self._static:
+            period = net.snapshots[moment][0] if net.has_periods else None
+            self.active = table.get_active_assets(period).to_numpy(np.bool_)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._static
+
+    def place(self, row: int) -> str:
+        return f"{self._origin}, {self.kind} {self.names[row]!r}"
+
+    def texts(self, name: str) -> np.ndarray:
+        return self._static[name].fillna("").astype(str).to_numpy(object) if len(self) else np.zeros(0, object)
+
+    def flags(self, name: str) -> Mask:
+        return np.array(self._static[name], np.bool_)
+
+    def optional(self, name: str) -> Floats:
+        """A column where NaN means that there is no value. A time series overrules the table."""
+        numbers = np.array(self._static[name], np.float64) if name in self else np.full(len(self), np.nan)
+        if name in self._series and not (series := self._series[name]).empty:
+            rows = self._static.index.get_indexer(series.columns)
+            numbers[rows[rows >= 0]] = np.array(series.iloc[self._moment], np.float64)[rows >= 0]
+        return numbers
+
+    def numbers(self, name: str) -> Floats:
+        numbers = self.optional(name)
+        if (missing := np.isnan(numbers) & self.active).any():
+            raise InputError(f"{self.place(int(missing.argmax()))}: {name} has no value. Give it a number.")
+        return np.nan_to_num(numbers, posinf=np.inf, neginf=-np.inf)
+
+
+def chosen_moment(net: Any, snapshot: str | None, origin: str) -> int:
+    """Return the row of the snapshot that was named, or else of the first one with the largest load."""
+    names = snapshot_names(net)
+    if snapshot is None:
+        return int(_total_loads(net).argmax())
+    wanted = str(snapshot).strip()
+    found = [row for row, name in enumerate(names) if name == wanted]
+    if not found:  # a time may leave out its seconds, and a date its time
+        found = [row for row, name in enumerate(names) if name.startswith((f"{wanted}:", f"{wanted} "))]
+    if len(found) != 1:
+        raise InputError(
+            f"{origin}: {len(found) or 'none'} of its snapshots match {wanted!r}. Give --snapshot one of them, from "
+            f"{names[0]!r} to {names[-1]!r}."
+        )
+    return found[0]
+
+
+def snapshot_names(net: Any) -> list[str]:
+    return [" ".join(map(str, each)) if net.has_periods else str(each) for each in net.snapshots]
+
+
+def _total_loads(net: Any) -> Floats:
+    loads = net.components["loads"]
+    factors = -loads.static["sign"] * loads.static["active"]
+    series = loads.dynamic["p_set"].reindex(net.snapshots)
+    return np.array((series * factors.reindex(series.columns)).sum(axis=1), np.float64)  # the others are constant

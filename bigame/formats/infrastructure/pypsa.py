@@ -1,0 +1,192 @@
+"""PyPSA networks, as PyPSA's optimisation sees them at one snapshot.
+
+Power is in MW, and impedances are per unit on 1 MVA.
+"""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bigame.core.arrays import Floats, Mask
+from bigame.core.errors import InputError
+from bigame.formats.geo.systems import WGS84, system_name
+from bigame.formats.grids.builder import MOST_CIRCUITS, GridBuilder
+from bigame.formats.grids.pypsa_files import loaded, pypsa_at_work
+from bigame.formats.grids.pypsa_tables import Components, chosen_moment, snapshot_names
+from bigame.formats.source import Source
+from bigame.graph.network import Network
+
+_RATINGS = {
+    "lines": "s_nom",
+    "transformers": "s_nom",
+    "links": "p_nom",
+    "generators": "p_nom",
+    "storage_units": "p_nom",
+    "stores": "e_nom",
+}
+_KINDS = ("buses", "loads", "shunt_impedances", *_RATINGS)
+_SHEDDING = re.compile(r"(?i)load|(load[ _-]?)?shedding")  # the carriers of generators that stand for lost load
+
+
+def read(source: Source, snapshot: str | None = None, encoding: str | None = None) -> Network:
+    return from_pypsa(loaded(source, encoding), snapshot, source.name)
+
+
+def from_pypsa(net: Any, snapshot: str | None = None, origin: str = "the PyPSA network") -> Network:
+    if not hasattr(net, "has_scenarios"):
+        raise InputError(f"{origin}: it comes from a PyPSA before 1.0. Upgrade PyPSA, or save the network as netCDF.")
+    if net.has_scenarios:
+        raise InputError(
+            f"{origin}: it has the scenarios {', '.join(map(str, net.scenarios[:10]))}. Take one of them with PyPSA's "
+            "`get_scenario`, and give or save that."
+        )
+    notices: list[str] = []
+    with pypsa_at_work(origin, notices):
+        net.calculate_dependent_values()  # standard types and per-unit values, as before each of its own calculations
+        moment = chosen_moment(net, snapshot, origin)
+        tables = {kind: Components(net, kind, moment, origin) for kind in _KINDS}
+    if len(names := snapshot_names(net)) > 1:
+        why = ", which has the largest load. --snapshot names another" if snapshot is None else ""
+        notices.append(f"Of its {len(names):,} snapshots, {names[moment]} is read{why}.")
+    with np.errstate(all="ignore"):  # a number that is unfit is refused by the game that needs it
+        return _Translation(net, tables, moment).network(origin).with_notices(*notices)
+
+
+class _Translation:
+    def __init__(self, net: Any, tables: dict[str, Components], moment: int) -> None:
+        self._net, self._tables = net, tables
+        self._hours = float(net.snapshot_weightings["stores"].iloc[moment])
+        self._is_solved = any((tables[kind].optional(f"{name}_opt") > 0).any() for kind, name in _RATINGS.items())
+        buses = tables["buses"]
+        self._carriers, points = buses.texts("carrier"), np.column_stack([buses.optional("x"), buses.optional("y")])
+        self._coordinates = points if np.nan_to_num(points).any() else None  # PyPSA's default is 0, 0
+        columns = {"v_nom": buses.optional("v_nom"), "carrier": self._carriers}
+        self._grid = GridBuilder(buses.names, buses.place, columns=columns, coordinates=self._coordinates)
+
+    def network(self, origin: str) -> Network:
+        tables = self._tables
+        self._add_branches("line", tables["lines"])
+        self._add_branches("transformer", tables["transformers"])
+        self._add_links(tables["links"])
+        self._add_generators(tables["generators"])
+        self._add_storage(tables["storage_units"], tables["stores"])
+        self._add_loads(tables["loads"])
+        self._note_what_is_not_read()
+        crs = system_name(self._net.crs.to_string())
+        if crs != WGS84 and self._coordinates is not None:
+            return replace(self._grid.network(origin), crs=crs)
+        in_degrees = self._coordinates is not None and not (np.abs(self._coordinates) > (360, 90)).any()
+        return self._grid.network(origin, geographic=in_degrees)
+
+    def _ratings(self, table: Components) -> tuple[Floats, Mask]:
+        """Return each component's size, and whether it exists. One that may be extended has what the solution built."""
+        name = _RATINGS[table.kind]
+        sizes, extendable = table.numbers(name), table.flags(f"{name}_extendable") & table.active
+        if self._is_solved:
+            sizes = np.where(extendable, np.maximum(table.numbers(f"{name}_opt"), 0), sizes)
+            self._grid.note("Extendable components, which have the size that the saved solution gives them", extendable)
+        else:
+            sizes = np.where(extendable, np.fmax(sizes, table.optional(f"{name}_min")), sizes)
+            self._grid.note("Extendable components, which keep their present size as no solution is saved", extendable)
+        unbuilt = extendable & (sizes == 0)
+        self._grid.note("Extendable components of size 0, which are not built and so out of service", unbuilt)
+        return sizes, table.active & ~unbuilt
+
+    def _add_branches(self, kind: str, branches: Components) -> None:
+        grid, (sizes, exists) = self._grid, self._ratings(branches)
+        tails, heads = branches.texts("bus0"), branches.texts("bus1")
+        is_ac = self._carriers[grid.buses(tails, branches.place)] == "AC"  # in a DC grid, resistance shares the flow
+        r, x = branches.optional("r_pu_eff"), branches.optional("x_pu_eff")
+        counts = branches.numbers("num_parallel")
+        is_whole = np.isin(counts, np.arange(1, MOST_CIRCUITS + 1))
+        circuits = np.where(is_whole, counts, 1)
+        are_rated = bool(sizes.any())  # a network that was made for power flows alone has no ratings
+        grid.add_branches(
+            kind,
+            tails,
+            heads,
+            branches.place,
+            names=branches.names,
+            r=np.where(is_ac, r, 0) * circuits,
+            x=np.where(is_ac, x, r) * circuits,
+            shift=branches.optional("phase_shift"),
+            ratings={"capacity": _times(sizes, branches.numbers("s_max_pu")) / circuits},
+            zero_is_no_limit=not are_rated,
+            circuits=circuits,
+            in_service=exists,
+            columns={"length": branches.optional("length")},
+        )
+        grid.note("Branches whose s_nom is 0, and which carry nothing", exists & (sizes == 0) & are_rated)
+        grid.note("Branches whose num_parallel is no whole number, and which fail as one", exists & ~is_whole)
+
+    def _add_links(self, links: Components) -> None:
+        """A link's limits hold at its first bus. Forwards, it carries what can arrive at the second."""
+        grid, (sizes, exists) = self._grid, self._ratings(links)
+        efficiency = links.numbers("efficiency")
+        least, most = (_times(sizes, links.numbers(name)) for name in ("p_min_pu", "p_max_pu"))
+        least, most = (np.where(each > 0, _times(each, np.maximum(efficiency, 0)), each) for each in (least, most))
+        grid.add_dc_lines(
+            "link",
+            links.texts("bus0"),
+            links.texts("bus1"),
+            links.place,
+            names=links.names,
+            least=least,
+            most=most,
+            lossy=efficiency != 1,
+            in_service=exists,
+            columns={"length": links.optional("length")},
+        )
+        grid.note("Links with a set point, which may still carry anything", exists & ~np.isnan(links.optional("p_set")))
+        if "bus2" in links:
+            grid.note("Links with a third bus, which is not joined", exists & (links.texts("bus2") != ""))
+
+    def _add_generators(self, generators: Components) -> None:
+        grid, (sizes, exists) = self._grid, self._ratings(generators)
+        is_shedding = np.array([bool(_SHEDDING.fullmatch(each)) for each in generators.texts("carrier")], np.bool_)
+        grid.note("Generators that stand for shed load, by their carrier, and are left out", exists & is_shedding)
+        sign, set_points = generators.numbers("sign"), generators.optional("p_set")
+        limits = [sign * _times(sizes, generators.numbers(name)) for name in ("p_min_pu", "p_max_pu")]
+        is_fixed = ~np.isnan(set_points)
+        least, most = (np.where(is_fixed, sign * set_points, each) for each in np.sort(limits, axis=0))
+        # Only a network for power flows alone has no sizes. In others, PyPSA marks just any generator as the slack.
+        is_slack = (generators.texts("control") == "Slack") & ~(sizes.any() | generators.flags("p_nom_extendable"))
+        running = grid.add_generators(
+            generators.texts("bus"),
+            generators.place,
+            most=np.where(is_slack, np.inf, most),
+            least=np.where(is_fixed, 0, least),
+            in_service=exists & ~is_shedding,
+        )
+        grid.note("Generators with a set point, which is the most that they give", running & is_fixed & ~is_slack)
+        grid.note("Slack generators, which have no limit as no generator has a p_nom", running & is_slack)
+
+    def _add_storage(self, units: Components, stores: Components) -> None:
+        grid, (sizes, exists) = self._grid, self._ratings(units)
+        most = units.numbers("sign") * _times(sizes, units.numbers("p_max_pu"))
+        grid.add_generators(units.texts("bus"), units.place, most=most, in_service=exists)
+        grid.note("Storage units, read as generators that never run empty", exists)
+        sizes, exists = self._ratings(stores)
+        energy = stores.numbers("sign") * _times(sizes, stores.numbers("e_max_pu") - stores.numbers("e_min_pu"))
+        most = np.maximum(energy, 0) / (self._hours or 1)
+        grid.add_generators(stores.texts("bus"), stores.place, most=most, in_service=exists)
+        grid.note("Stores, read as generators that are full and may empty within the snapshot", exists)
+
+    def _add_loads(self, loads: Components) -> None:
+        power = -loads.numbers("sign") * loads.numbers("p_set")
+        self._grid.add_loads(loads.texts("bus"), loads.place, power=power, in_service=loads.active)
+        self._grid.note("Loads out of service", ~loads.active)
+
+    def _note_what_is_not_read(self) -> None:
+        note, shunts = self._grid.note, self._tables["shunt_impedances"]
+        note("Shunts that draw power, which is not counted as a load", shunts.active & (shunts.numbers("g") != 0))
+        note("Buses of other carriers than AC and DC, whose loads count too", ~np.isin(self._carriers, ("AC", "DC")))
+        note("Global constraints, which are not read", len(self._net.global_constraints))
+        note("Processes, which are not read", len(getattr(self._net, "processes", ())))
+
+
+def _times(sizes: Floats, shares: Floats) -> Floats:
+    """No share of an unlimited size is 0."""
+    return np.where(shares == 0, 0, sizes * shares)
