@@ -219,17 +219,18 @@ def saved(path, rows):
     return path
 
 
-COUNT = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i FROM n"
+# It ends, so that a broken guard fails the test and does not take all the memory.
+COUNT = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2e7) SELECT i FROM n"
 
 
 @pytest.mark.parametrize(
     ("view", "message"),
     [
         (None, "unpacks to more than"),
-        ("SELECT fid, geom, zeroblob(900000000) AS note FROM roads", "is computed"),
+        ("SELECT fid, geom, zeroblob(90000000) AS note FROM roads", "is computed"),
         (f"SELECT fid, geom FROM roads WHERE fid IN ({COUNT} WHERE i < 0)", "is computed"),
     ],
-    ids=["default", "large cell", "endless"],
+    ids=["default", "large cell", "many steps"],
 )
 def test_a_geopackage_that_grows_is_refused(tmp_path, view, message):
     path = saved(tmp_path / "town.gpkg", LINES * 200)

@@ -3,7 +3,7 @@
 import os
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -37,8 +37,24 @@ def check_side_files(path: str, source: Source) -> None:
                 _check_index(Path(side).read_bytes(), source)
 
 
-def check_database(source: Source, layer: str) -> None:
-    """A column's default is stored once for all rows, and a view computes its rows, perhaps without end."""
+def check_views(source: Source) -> None:
+    """A view computes its rows, perhaps without end, and GDAL counts them as soon as it lists the layers."""
+    import sqlite3
+
+    with _database(source) as database, suppress(sqlite3.Error):  # GDAL names the fault
+        for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'view'").fetchall():
+            _check_rows(database, source, name.decode(errors="replace"))
+
+
+def check_table(source: Source, layer: str) -> None:
+    """A column's default is stored once for all rows."""
+    with _database(source) as database:
+        _check_rows(database, source, layer)
+
+
+@contextmanager
+def _database(source: Source) -> Iterator[Any]:
+    """Open a copy, on which no cell may be larger than the file, and the work is limited by the file's size."""
     import sqlite3
 
     content, turns = bytearray(source.data), iter(range(_STEPS_PER_BYTE * len(source.data) // _STEPS_AT_ONCE))
@@ -48,16 +64,22 @@ def check_database(source: Source, layer: str) -> None:
         database.text_factory = bytes
         database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, len(content))
         database.set_progress_handler(lambda: next(turns, None) is None, _STEPS_AT_ONCE)
-        try:
-            size = 0
-            for row in database.execute('SELECT * FROM "{}"'.format(layer.replace('"', '""'))):
-                size += sum(len(cell) if isinstance(cell, bytes) else 1 for cell in row)
-                check_unpacked(size, len(source.data), source.name)
-        except sqlite3.Error as error:  # GDAL names any other fault, and knows functions that SQLite lacks
-            if getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_INTERRUPT, sqlite3.SQLITE_TOOBIG):
-                raise source.error(
-                    f"the layer {layer!r} is computed, and grows far beyond the file. Save it as a table of its own."
-                ) from None
+        yield database
+
+
+def _check_rows(database: Any, source: Source, layer: str) -> None:
+    import sqlite3
+
+    try:
+        size = 0
+        for row in database.execute('SELECT * FROM "{}"'.format(layer.replace('"', '""'))):
+            size += sum(len(cell) if isinstance(cell, bytes) else 1 for cell in row)
+            check_unpacked(size, len(source.data), source.name)
+    except sqlite3.Error as error:  # GDAL names any other fault, and knows functions that SQLite lacks
+        if getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_INTERRUPT, sqlite3.SQLITE_TOOBIG):
+            raise source.error(
+                f"the layer {layer!r} is computed, and grows far beyond the file. Save it as a table of its own."
+            ) from None
 
 
 def check_parquet(parquet: Any, source: Source) -> None:

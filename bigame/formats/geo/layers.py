@@ -12,7 +12,7 @@ from bigame.formats.extras import library
 from bigame.formats.geo.features import GEOMETRY, from_json
 from bigame.formats.geo.features import from_features as from_features
 from bigame.formats.geo.features import is_geojson as is_geojson
-from bigame.formats.geo.growth import check_archive, check_database, check_parquet, check_side_files
+from bigame.formats.geo.growth import check_archive, check_parquet, check_side_files, check_table, check_views
 from bigame.formats.geo.systems import WGS84, system_name
 from bigame.formats.limits import check_limit
 from bigame.formats.source import Source
@@ -59,9 +59,11 @@ def _from_gdal(source: Source, layer: str | None, wanted: str) -> Table:
         with warnings.catch_warnings(action="ignore"):
             if source.is_workbook:
                 check_archive(source)
+            if is_database := source.data.startswith(_SQLITE):
+                check_views(source)
             layer = _chosen_layer(source, dict(pyogrio.list_layers(given).tolist()), layer, wanted)
-            if source.data.startswith(_SQLITE):
-                check_database(source, layer)
+            if is_database:
+                check_table(source, layer)
             info = pyogrio.read_info(given, layer=layer)
             check_limit("edges", info["features"], source.name)
             check_limit("cells", info["features"] * len(info["fields"]), source.name)
