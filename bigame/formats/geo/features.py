@@ -16,6 +16,7 @@ GEOMETRY = "geometry"
 
 _MARKS = re.compile(
     r'"type"\s*:\s*"Feature(Collection)?"|"geometryType"\s*:\s*"esriGeometry|"features"\s*:\s*\[\s*\{\s*"attributes"'
+    r'|\A\s*\{\s*"type"\s*:\s*"(Multi)?LineString"'  # a sequence of bare geometries
 )
 _SEPARATOR = "\x1e"  # it starts each record of RFC 8142
 _RECORD_END = re.compile(r"\}(?=[ \t]*[\n\x1e]\s*\{)")  # which no single JSON text holds, not even in a string
