@@ -158,7 +158,7 @@ BUILT_IN = (
         "pandapower JSON",
         _reader("infrastructure.pandapower"),
         (".json",),
-        _has_line(r'.{0,200}"_class"\s*:\s*"pandapowerNet"'),
+        lambda source: bool(re.search(r'"_class"\s*:\s*"pandapowerNet"', source.text)),
     ),
     Format("gexf", "GEXF", _reader("graphs.gexf"), (".gexf",), _has_root("gexf")),
     Format("sndlib-xml", "SNDlib XML", _reader("instances.sndlib", "read_xml"), (), _has_root("networkStructure")),

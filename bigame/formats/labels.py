@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain, compress, count
+from itertools import chain, compress, count, filterfalse, takewhile
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from bigame.formats.table import Table, is_empty, object_cells
 
 _BLOCK = 2**11
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_NO_ID = re.compile(r"(?i)n/?a|nan|null|none|-?inf|[-?]+|#.+[!?]|#n/a|[\d.,]+e[+-]\d+")  # as spreadsheets leave them
+_SUM = re.compile(r"(?i)(grand |sub)?(totals?|sum):?")
 
 
 def number_ends(table: Table, ends: tuple[str, str]) -> tuple[list[Any], Ints, Ints, list[str]]:
@@ -46,6 +48,7 @@ def number_ends(table: Table, ends: tuple[str, str]) -> tuple[list[Any], Ints, I
             whole: dict[int, int] = defaultdict(count().__next__)
             numbers = np.array([whole[int(label.removesuffix(".0"))] for label in labels])[numbers]
             labels = list(whole)
+        notices += _strays(labels) + _row_of_sums(table)
     elif all(isinstance(label, float) and label.is_integer() for label in labels):
         labels = [int(label) for label in labels]
     return labels, numbers[::2].copy(), numbers[1::2].copy(), notices + _lookalikes(labels)
@@ -87,6 +90,26 @@ def _by_sorting(tails: np.ndarray, heads: np.ndarray) -> tuple[list[Any], Ints] 
     labels = np.where(sides, heads[rows], tails[rows])
     exact = (labels[numbers[::2]] == tails).all() and (labels[numbers[1::2]] == heads).all()
     return (labels.tolist(), numbers) if exact else None
+
+
+def _strays(labels: list[Any]) -> list[str]:
+    """Among numbered vertices, a label such as n/a or 1.2E+11 is more likely a damaged cell than a name."""
+    if not labels or not isinstance(labels[0], str):
+        return []
+    strays = list(takewhile(_NO_ID.fullmatch, filterfalse(_WHOLE.fullmatch, labels)))
+    if not strays or len(strays) + sum(1 for _ in filter(_WHOLE.fullmatch, labels)) < len(labels):
+        return []
+    return [
+        f"Labels that are no plain number as the others are, and are taken as typed: {len(strays)}, such as "
+        f"{strays[0][:40]!r}. If such a cell is damaged or its row is no edge, correct that."
+    ]
+
+
+def _row_of_sums(table: Table) -> list[str]:
+    first_cells = next(iter(table.columns.values()))
+    if not len(first_cells) or not _SUM.fullmatch(word := str(first_cells[-1]).strip()):
+        return []
+    return [f"The last row starts with {word!r}, and is read as an edge. If it holds sums, delete it."]
 
 
 def _lookalikes(labels: Sequence[Hashable]) -> list[str]:

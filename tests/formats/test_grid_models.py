@@ -1,5 +1,6 @@
 """One small MATPOWER case and one pandapower network that use every rule, asserted field by field."""
 
+import json
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 import bigame
 from bigame import InputError, read
-from tests.formats.samples import edges_of, load, noticed
+from tests.formats.samples import OTHER_TEXTS, edges_of, load, noticed
 
 CASE = """function mpc = every_rule
 mpc.version = '2';
@@ -158,3 +159,9 @@ def test_a_converter_is_refused_as_it_joins_buses():
     pytest.importorskip("pandapower").create_tcsc(net, 0, 1, 1, -10, 5, 140)
     with pytest.raises(InputError, match="its tcsc elements are not read"):
         read(net)
+
+
+def test_pandapower_json_with_its_keys_in_another_order():
+    members = json.loads(OTHER_TEXTS["net.json"])
+    text = json.dumps({"_object": members["_object"], "note": " " * 200_000, "_class": members["_class"]})
+    assert load(text, "json").format == "pandapower"

@@ -87,6 +87,7 @@ def test_a_sequence_of_bare_geometries():
         ({"wkid": 102100}, "EPSG:3857"),
         ({"wkid": 102718}, "ESRI:102718"),
         ({"wkid": "4269"}, "EPSG:4269"),
+        ({"wkid": 4326.0}, "EPSG:4326"),
         ({"wkt": 'GEOGCS["GCS_Tokyo"]'}, 'GEOGCS["GCS_Tokyo"]'),
         (None, None),
     ],

@@ -121,7 +121,7 @@ def test_an_empty_cell_between_the_tabs_of_tntp_is_missing():
     network = read(stream(text, "a_net.tntp"))
     assert network.edge_columns["free_flow_time"].tolist() == [2, 4, 6, math.inf, 10]
     assert "Links that leave length empty, which --missing fills if that is the weight: 1." in network.notices
-    with pytest.raises(InputError, match="line 7: length is empty"):
+    with pytest.raises(InputError, match="line 7, edge 3 - 4: length is empty"):
         bigame.game("trips", network, trips={(1, 2): 1}, weight="length")
     assert total_time(bigame.game("trips", network, trips={(1, 2): 1}, weight="length", missing=2)) == 1 + 2 + 5
 
@@ -266,3 +266,17 @@ def test_a_game_keeps_its_own_option_called_hours():
             return None
 
     assert Shifts.load(LINE, hours=3).hours == 3
+
+
+def test_lanes_count_in_any_spelling_of_the_header():
+    network = read(stream("Link ID,From Node ID,To Node ID,CAPACITY,Lanes\n1,1,2,900,2\n", "link.csv"))
+    assert network.edge_columns["link_capacity"].tolist() == [1800]
+
+
+@pytest.mark.parametrize(
+    ("space", "end", "encoding"), [("\xa0", "\n", "utf-8"), (" ", "\r", "utf-8"), (" ", "\n", "utf-16")]
+)
+def test_the_coordinates_of_dimacs_however_they_were_saved(space, end, encoding):
+    text = "c roads\np aux sp co 2\nv 1 0 0\nv 2 3 4\n".replace(" ", space).replace("\n", end)
+    network = read(stream("p sp 2 1\na 1 2 5\n", "roads.gr"), vertices=io.BytesIO(text.encode(encoding)))
+    assert network.coordinates.tolist() == [[0, 0], [3, 4]]

@@ -242,3 +242,17 @@ def test_labels_are_numbered_in_order_even_if_hashes_collide(pairs, hasher):
 def test_a_missing_number_is_named_and_does_not_hide_the_header():
     with pytest.raises(InputError, match=r"line 3.*'nan'"):
         load("a,b,w\nx,y,1\ny,z,nan\n").numbers("edges", "w")
+
+
+@pytest.mark.parametrize(
+    ("last_row", "words"),
+    [
+        ("c,1E+00,3", "no plain number as the others are, and are taken as typed: 1, such as '1E+00'"),
+        ("c,#REF!,3", "such as '#REF!'"),
+        ("-,-,-", "such as '-'"),
+        ("Total,3,5", "The last row starts with 'Total', and is read as an edge."),
+    ],
+)
+def test_a_row_that_may_be_no_edge_gets_a_notice(last_row, words):
+    assert noticed(load(f"id,from,to\na,1,2\nb,2,3\n{last_row}\n"), words)
+    assert not load("id,from,to\na,NA,EU\nb,EU,3\n").notices

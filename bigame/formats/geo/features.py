@@ -110,7 +110,7 @@ def _esri_system(document: Mapping[str, Any], features: list[Any]) -> str | None
     holders = (document, *(each.get(GEOMETRY) for each in features))
     named = (each.get("spatialReference") for each in holders if isinstance(each, Mapping))
     reference = next((each for each in named if isinstance(each, Mapping)), {})
-    code = str(reference.get("latestWkid") or reference.get("wkid"))
+    code = str(reference.get("latestWkid") or reference.get("wkid")).removesuffix(".0")
     if not re.fullmatch(r"[0-9]{1,9}", code):
         return system_name(reference.get("wkt") or reference.get("wkt2"))
     if code in _ESRI_WEB_MERCATOR:

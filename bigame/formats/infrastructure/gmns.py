@@ -57,12 +57,14 @@ def with_tables_beside(network: Network, source: Source, encoding: str | None) -
 def with_link_capacity(network: Network) -> Network:
     """The capacity of a GMNS link is that of one lane."""
     columns = network.edge_columns
-    if not {"link_id", "capacity", "lanes"} <= columns.keys() or "link_capacity" in columns:
+    names = {fold(name): name for name in columns}
+    if not {"linkid", "capacity", "lanes"} <= names.keys() or "linkcapacity" in names:
         return network
-    if "capacity_ab" in columns:  # AequilibraE's capacity is that of all lanes
+    if "capacityab" in names:  # AequilibraE's capacity is that of all lanes
         return network
     each, lanes = (
-        as_numbers(columns[name], name, str, network.decimals.get("edges") or ".") for name in ("capacity", "lanes")
+        as_numbers(columns[names[name]], name, str, network.decimals.get("edges") or ".")
+        for name in ("capacity", "lanes")
     )
     if np.isnan(each).all():
         return network

@@ -14,10 +14,12 @@ _MILLION = 1e6
 
 def coordinate_table(source: Source) -> Table | None:
     """Return the table of such a file, or None for any other."""
-    start = source.data[:5000]
-    if re.search(rb"(?m)^p[ \t]+aux[ \t]+sp[ \t]+co\b", start):
+    start = (
+        source.data[:5000].replace(b"\0", b"").decode("utf-8-sig", "ignore").replace("\r", "\n")
+    )  # it may be no text
+    if re.search(r"\bp\s+aux\s+sp\s+co\b", start):
         return _from_dimacs(source)
-    is_padded = re.match(rb"(?i)\s*node\w*[ \t]+x\w*[ \t]+y\w*[ \t]+;\s*?\n", start)
+    is_padded = re.match(r"(?i)\s*node\w*[ \t]+x\w*[ \t]+y\w*[ \t]+;\s*?\n", start)
     return _from_tntp(source) if source.suffix == ".tntp" or is_padded else None
 
 
