@@ -196,7 +196,8 @@ class Leader:
         self.run.offer(self.plan(point))
 
     def _margin(self, value: float) -> float:
-        return _MARGIN + self._precision * abs(value)
+        """The solver errs in proportion to the objective without its offset, even where the two nearly cancel."""
+        return _MARGIN + self._precision * max(abs(value), abs(value - self.model.offset))
 
     def _cutoff(self) -> float:
         value = (self._tiers.shrunk(self.run.allowance) if self.priced else self.run.needed) / self.unit

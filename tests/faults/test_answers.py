@@ -2,6 +2,8 @@
 
 import pytest
 
+import bigame
+
 MATRIX = "no-link-matrix.csv"
 SITES = "barred-site-links.csv --vertices barred-site-vertices.csv"
 PIPES = "uncuttable-pipes.csv --weight capacity --cost cost --source 0 --sink 9"
@@ -31,3 +33,15 @@ def test_the_optimum_is_right_to_its_last_digit(command, line, key, expected):
 def test_a_curve_ends_where_two_costs_nearly_tie(command):
     answer = command("curve mst curve-never-ends.csv --cost cost --increase 10 --budget 2e9 --time-limit 60")
     assert (answer["status"], [point["value"] for point in answer["points"]]) == ("optimal", [3, 6, 13, 16, 23])
+
+
+@pytest.mark.parametrize("backend", ["scip", "cbc"])
+def test_big_m_where_a_sentinel_cancels_in_its_objective(backend, monkeypatch):
+    for start in ("greedy", "pack"):
+        monkeypatch.setattr(f"bigame.methods.big_m.{start}", lambda search: None)
+    links = [(0, 2), (1, 2), (1, 3), (2, 4), (3, 4), (3, 5), (1, 5)]
+    weights = {0: 1e12, 1: 10, 2: 17, 3: 1, 4: 1e12, 5: 8}
+    game = bigame.game("largest-component-vertex", links, vertices={v: {"weight": w} for v, w in weights.items()})
+    limit = bigame.Constraint(weights | {3: 8}, 2e12 + 34)
+    result = bigame.solve(game, budget=5, constraints=[limit], method="big-m", backend=backend, threads=1)
+    assert (result.status, result.value) == ("optimal", 9)
