@@ -57,7 +57,7 @@ def survivors(ask):
     gc.disable()
     try:
         answer = ask()
-        ours = [each for each in gc.get_objects(0) if type(each).__module__.startswith(("bigame", "tests"))]
+        ours = [each for each in gc.get_objects(0) if str(type(each).__module__).startswith(("bigame", "tests"))]
         watched = [weakref.ref(each) for each in ours if type(each).__weakrefoffset__]
         assert any(each() is answer.instance for each in watched)
         del answer, ours

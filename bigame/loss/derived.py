@@ -60,7 +60,8 @@ class ChainBounds:
         self.game, self.calls = game, 0
         self._random = np.random.default_rng(seed)
         cached = lru_cache(_CACHE_BYTES // (_ENTRY_BYTES + 3 * len(game.costs)))
-        self._respond = cached(partial(ChainBounds._ask, proxy(self)))  # a bound method would make a cycle
+        this: Any = proxy(self)  # a bound method would make a cycle
+        self._respond = cached(partial(ChainBounds._ask, this))
 
     def __call__(self, levels: Floats, free: Mask, room: float) -> tuple[float, Floats]:
         order = np.argsort(-levels, kind="stable")

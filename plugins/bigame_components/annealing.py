@@ -25,9 +25,8 @@ class Annealing:
 
     def __init__(self, question: Question, run: Run, chain: int = 0) -> None:
         self._question, self._run, self._game = question, run, question.game
-        self._rng = np.random.default_rng([run.settings.seed, chain])
         self.size = len(self._game.nodes.first) + len(self._game.nodes.neighbours)
-        self._slices = self._runs(chain)
+        self._slices = _runs(question, run, chain, self.size)
         self._credit = 0.0
 
     def advance(self, work: float) -> None:
@@ -54,52 +53,52 @@ class Annealing:
             count = bisect.bisect(counts, False, key=lambda n: not run.problem.admits(last_back(n))) - 1
         run.offer(last_back(count))
 
-    def _runs(self, chain: int) -> Iterator[int]:
-        question, run, game = self._question, self._run, self._game
-        nodes, positive = game.nodes, game.costs[question.candidates & (game.costs > 0)]
-        if not len(positive):
-            return
-        removable, usage = nodes.padded(question.candidates), np.zeros((len(question.usage), len(nodes.weights)))
-        usage[:, : len(game.costs)] = question.usage
-        baseline = -game.damage(game.respond(np.zeros(len(game.costs), np.bool_)))
-        for number in itertools.count():
-            plan = np.zeros(len(game.costs), np.bool_) if run.plan is None else (run.plan > 0) & question.candidates
-            paid = game.costs[plan & (game.costs > 0)]
-            typical = float(np.median(paid if len(paid) else positive))
-            usage[0, : len(game.costs)] = np.minimum(game.costs / typical, _MOST_COST)
-            value = max(0.0, -run.needed)
-            damage = (
-                min(value, baseline - value)
-                if question.counts_pairs
-                else min(value, (baseline - value) / max(1, len(paid)))
-            )
-            price = guess = max(damage / (max(1, len(paid)) if question.counts_pairs else 1), value / self.size) or 1.0
-            parts, work = game.forest(plan)[0], self.size * _FIRST_SWEEPS * _GROWTH**number
-            hottest, overspent = _STARTS[(number + 2 * chain) % len(_STARTS)]
-            stages = max(_STAGES, int(work / max(_SLICE, 10 * self.size)))
-            for stage in range(stages):
-                temperature = (
-                    min(max(price, guess / 20), guess * 100) * hottest * (_COLDEST / hottest) ** (stage / stages)
+
+def _runs(question: Question, run: Run, chain: int, size: int) -> Iterator[int]:
+    """Anneal again and again, and yield the work of each slice. As a method it would keep its `Annealing` alive."""
+    game, rng = question.game, np.random.default_rng([run.settings.seed, chain])
+    nodes, positive = game.nodes, game.costs[question.candidates & (game.costs > 0)]
+    if not len(positive):
+        return
+    removable, usage = nodes.padded(question.candidates), np.zeros((len(question.usage), len(nodes.weights)))
+    usage[:, : len(game.costs)] = question.usage
+    baseline = -game.damage(game.respond(np.zeros(len(game.costs), np.bool_)))
+    for number in itertools.count():
+        plan = np.zeros(len(game.costs), np.bool_) if run.plan is None else (run.plan > 0) & question.candidates
+        paid = game.costs[plan & (game.costs > 0)]
+        typical = float(np.median(paid if len(paid) else positive))
+        usage[0, : len(game.costs)] = np.minimum(game.costs / typical, _MOST_COST)
+        value = max(0.0, -run.needed)
+        damage = (
+            min(value, baseline - value)
+            if question.counts_pairs
+            else min(value, (baseline - value) / max(1, len(paid)))
+        )
+        price = guess = max(damage / (max(1, len(paid)) if question.counts_pairs else 1), value / size) or 1.0
+        parts, work = game.forest(plan)[0], size * _FIRST_SWEEPS * _GROWTH**number
+        hottest, overspent = _STARTS[(number + 2 * chain) % len(_STARTS)]
+        stages = max(_STAGES, int(work / max(_SLICE, 10 * size)))
+        for stage in range(stages):
+            temperature = min(max(price, guess / 20), guess * 100) * hottest * (_COLDEST / hottest) ** (stage / stages)
+            left, extra = int(work / stages), overspent * max(0, 1 - 3 * stage / stages)
+            while left > 0:
+                (cap, goal), limits = question.objective(run.needed), question.limits(run.allowance)
+                limits[0] = min(limits[0] / typical, usage[0].sum()) * (1 + extra)
+                state, before = int(rng.integers(2**31 - 1)), left
+                found, price, left = anneal(
+                    *nodes,
+                    removable,
+                    usage,
+                    limits,
+                    cap,
+                    -np.inf if extra else goal,
+                    parts,
+                    temperature,
+                    price,
+                    left,
+                    state,
                 )
-                left, extra = int(work / stages), overspent * max(0, 1 - 3 * stage / stages)
-                while left > 0:
-                    (cap, goal), limits = question.objective(run.needed), question.limits(run.allowance)
-                    limits[0] = min(limits[0] / typical, usage[0].sum()) * (1 + extra)
-                    state, before = int(self._rng.integers(2**31 - 1)), left
-                    found, price, left = anneal(
-                        *nodes,
-                        removable,
-                        usage,
-                        limits,
-                        cap,
-                        -np.inf if extra else goal,
-                        parts,
-                        temperature,
-                        price,
-                        left,
-                        state,
-                    )
-                    if found:
-                        run.offer(parts[: len(game.costs)] < 0)
-                        left -= 10 * self.size
-                    yield before - left + _SLICE // 200  # a call's own cost
+                if found:
+                    run.offer(parts[: len(game.costs)] < 0)
+                    left -= 10 * size
+                yield before - left + _SLICE // 200  # a call's own cost
