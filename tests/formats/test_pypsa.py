@@ -124,6 +124,13 @@ def test_what_is_refused(tmp_path, monkeypatch):
     file.write_bytes(file.read_bytes()[:3000])
     with pytest.raises(InputError, match=r"grid\.nc: PyPSA cannot read it"):
         read(file)
+    series = (folder / "loads-p_set.csv").read_text()
+    (folder / "loads-p_set.csv").write_text(series.replace("town", "Town"))
+    assert noticed(read(folder), "Time series that are named after none of the loads, and are not read: 1.")
+    (folder / "loads-p_set.csv").write_text(series.replace(",", ";"))
+    with pytest.raises(InputError, match="needs commas"):
+        read(folder)
+    (folder / "loads-p_set.csv").unlink()
     (folder / "loads.csv").write_text("name,bus\ntown,nowhere\n")
     with pytest.raises(InputError, match="loads 'town': there is no bus 'nowhere'"):
         read(folder)

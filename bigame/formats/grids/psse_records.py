@@ -88,7 +88,7 @@ class Rows:
         return np.array([record.line for record in self.records], np.int64)
 
     def only(self, kept: Mask) -> Self:
-        return type(self)(self.source, self.kind, self.names, [self.records[row] for row in np.flatnonzero(kept)])
+        return type(self)(self.source, self.kind, self.names, [self.records[row] for row in np.flatnonzero(kept).tolist()])
 
     def texts(self, name: str, default: str = "") -> list[str]:
         """A field without its quotes and padding. One that this version lacks is empty."""
@@ -181,7 +181,7 @@ class Case:
 
     def _split(self, line: int, text: str) -> Record:
         """Commas or blanks separate the fields, and a slash starts a comment."""
-        fields, is_due = [], True
+        fields, is_due = list[str](), True
         for token in _TOKEN.findall(text):
             if token[0] == "/":
                 return Record(line, fields, token)

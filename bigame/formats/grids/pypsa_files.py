@@ -14,7 +14,7 @@ from bigame.formats.limits import check_limit, check_unpacked
 from bigame.formats.source import Source
 
 _CELL_BYTES = 8
-_LONGEST_MESSAGE = 200
+_LONGEST_MESSAGE, _LONGEST_HEADER = 200, 10_000
 
 
 def loaded(source: Source, encoding: str | None) -> Any:
@@ -26,10 +26,21 @@ def loaded(source: Source, encoding: str | None) -> Any:
         net = pypsa.Network()
         if is_folder(origin):
             check_limit("bytes", sum(each.stat().st_size for each in Path(origin).glob("*.csv")), origin)
+            _check_commas(Path(origin), {each.list_name for each in net.components.values()})
             net.import_from_csv_folder(origin, encoding=encoding)
         else:
             _import_netcdf(net, source)
     return net
+
+
+def _check_commas(folder: Path, kinds: set[str]) -> None:
+    """PyPSA takes a table with another delimiter for one without columns, and goes on with its defaults."""
+    for path in sorted(folder.glob("*.csv")):
+        if path.stem.partition("-")[0] in kinds:
+            with path.open("rb") as file:
+                header = file.readline(_LONGEST_HEADER)
+            if b"," not in header and (b";" in header or b"\t" in header):
+                raise InputError(f"{path}: PyPSA needs commas between the cells. Save it so, with decimal points.")
 
 
 def _import_netcdf(net: Any, source: Source) -> None:

@@ -16,6 +16,8 @@ class Components:
         table = net.components[kind]
         self._static, self._series = table.static, table.dynamic
         self.names = [str(name) for name in self._static.index]
+        if (repeated := self._static.index.duplicated()).any():
+            raise InputError(f"{self.place(int(repeated.argmax()))}: two rows have this name. Give each its own.")
         self.active: Mask = np.ones(len(self), np.bool_)
         if "active" in self._static:
             period = net.snapshots[moment][0] if net.has_periods else None
@@ -26,6 +28,10 @@ class Components:
 
     def __contains__(self, name: str) -> bool:
         return name in self._static
+
+    def stray_series(self) -> int:
+        """Count the time series that are named after none of the rows."""
+        return sum(len(series.columns.difference(self._static.index)) for series in self._series.values())
 
     def place(self, row: int) -> str:
         return f"{self._origin}, {self.kind} {self.names[row]!r}"
@@ -41,7 +47,7 @@ class Components:
         numbers = np.array(self._static[name], np.float64) if name in self else np.full(len(self), np.nan)
         if name in self._series and not (series := self._series[name]).empty:
             rows = self._static.index.get_indexer(series.columns)
-            numbers[rows[rows >= 0]] = np.array(series.iloc[self._moment], np.float64)[rows >= 0]
+            numbers[rows[rows >= 0]] = np.array(series.iloc[self._moment, rows >= 0], np.float64)
         return numbers
 
     def numbers(self, name: str) -> Floats:

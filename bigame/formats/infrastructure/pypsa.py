@@ -43,15 +43,16 @@ def from_pypsa(net: Any, snapshot: str | None = None, origin: str = "the PyPSA n
             "`get_scenario`, and give or save that."
         )
     notices: list[str] = []
-    with pypsa_at_work(origin, notices):
+    # A number that is unfit is refused by the game that needs it.
+    with pypsa_at_work(origin, notices), np.errstate(all="ignore"):
         net.calculate_dependent_values()  # standard types and per-unit values, as before each of its own calculations
         moment = chosen_moment(net, snapshot, origin)
         tables = {kind: Components(net, kind, moment, origin) for kind in _KINDS}
+        network = _Translation(net, tables, moment).network(origin)
     if len(names := snapshot_names(net)) > 1:
         why = ", which has the largest load. --snapshot names another" if snapshot is None else ""
         notices.append(f"Of its {len(names):,} snapshots, {names[moment]} is read{why}.")
-    with np.errstate(all="ignore"):  # a number that is unfit is refused by the game that needs it
-        return _Translation(net, tables, moment).network(origin).with_notices(*notices)
+    return network.with_notices(*notices)
 
 
 class _Translation:
@@ -118,6 +119,7 @@ class _Translation:
             in_service=exists,
             columns={"length": branches.optional("length")},
         )
+        grid.note("Branches without an impedance, which join their buses", exists & (np.where(is_ac, x, r) == 0))
         grid.note("Branches whose s_nom is 0, and which carry nothing", exists & (sizes == 0) & are_rated)
         grid.note("Branches whose num_parallel is no whole number, and which fail as one", exists & ~is_whole)
 
@@ -183,6 +185,8 @@ class _Translation:
         note, shunts = self._grid.note, self._tables["shunt_impedances"]
         note("Shunts that draw power, which is not counted as a load", shunts.active & (shunts.numbers("g") != 0))
         note("Buses of other carriers than AC and DC, whose loads count too", ~np.isin(self._carriers, ("AC", "DC")))
+        for kind, table in self._tables.items():
+            note(f"Time series that are named after none of the {kind}, and are not read", table.stray_series())
         note("Global constraints, which are not read", len(self._net.global_constraints))
         note("Processes, which are not read", len(getattr(self._net, "processes", ())))
 
