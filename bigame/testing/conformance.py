@@ -26,7 +26,7 @@ from bigame.testing.table import Table, call, checked_elements
 
 Reference = Callable[[Any, Mask], Number | None]
 
-_ROUNDS = 4  # of samples from one instance
+_ROUNDS = 8  # of samples from one instance
 _ROUNDING = 1e-12
 _OFF_STEP = 1e-4  # the share of a step by which terms of both signs may put a sum off
 
@@ -58,7 +58,7 @@ def check_game(
         Whether `separate` promises a cut whenever a critical structure is violated.
     examples : int, optional
         How many problems to draw. By default, as many as the hypothesis profile says. For an instance, how many
-        rounds to sample, by default 4.
+        rounds to sample, by default 8.
     **options
         They go to `problems`.
 

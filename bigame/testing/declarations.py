@@ -57,8 +57,8 @@ def _supermodular_breach(table: Table, kind: str) -> str | None:
     if kind == "everywhere" and np.isinf(damages).any():
         return f"{table.name(int(damages.argmax()))} leaves the follower nothing"
     if kind == "witnesses":
-        # The declaration speaks only of plans that remove everything outside a witness.
-        witnesses, spared = [each.witness for each in table.responses if each is not None], table.never_removed
+        # The declaration speaks only of plans that remove everything outside a witness, even what is protected.
+        witnesses, spared = [each.witness for each in table.responses if each is not None], ~table.plans[-1]
         starts = {table.sparing(each) for each in witnesses if spared[each].sum() == spared.sum()}
         rows = rows[np.any([rows & start == start for start in starts] or [rows < 0], axis=0)]
     for first in range(len(table.free)):

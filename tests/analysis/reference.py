@@ -100,12 +100,12 @@ def stopping_after(monkeypatch, polls):
     from bigame.analysis.series import Search, Series
 
     left = [polls]
-    for kind, owner in ((Series, lambda run: run), (Search, lambda run: run._series)):
+    for kind, flag in ((Series, "stop_flag"), (Search, "_series_stop_flag")):
 
-        def should_stop(run, original=kind.should_stop, owner=owner):
+        def should_stop(run, original=kind.should_stop, flag=flag):
             left[0] -= 1
             if left[0] < 0:
-                owner(run).stop_flag[0] = 1
+                getattr(run, flag)[0] = 1
             return original(run)
 
         monkeypatch.setattr(kind, "should_stop", should_stop)

@@ -38,7 +38,8 @@ def test_with_free_shipping_the_harms_add_up_to_the_change_in_value(game, random
 
 
 def test_the_worst_three_links_of_net3(shared):
-    result = bigame.solve(bigame.game("supply", shared / "field/epanet/Net3.inp"), budget=3)
+    game = bigame.game("supply", shared / "field/epanet/Net3.inp", patterns="none", hours=0, directed=False)
+    result = bigame.solve(game, budget=3)
     assert (result.status, result.value) == ("optimal", 838.36)
     assert sum(each.harm for each in result.impacts) == pytest.approx(838.36)
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from bigame import InputError, read
 from bigame.core.registry import manager
-from bigame.formats import Format, facts
+from bigame.formats import Format, facts, read_table
 from bigame.plugin import Network, hookimpl
 from tests.formats.samples import ALL_TEXTS, EDGES, OTHER_TEXTS, TEXTS, edges, load, noticed
 
@@ -197,7 +197,7 @@ def test_options_that_do_nothing_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"no such file. Did you mean .*roads\.csv"):
         read(tmp_path / "road.csv")
     with pytest.raises(InputError, match="cannot be read"):
-        read(tmp_path)
+        read_table(tmp_path)
 
 
 def test_a_plugin_adds_a_format():

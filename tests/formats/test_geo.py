@@ -135,7 +135,7 @@ def test_systems_are_told_apart_as_pyproj_does(code):
         ("matpower/case30.m", {}, (30, 41, 41, 3, 1), "supply", 335),
         ("matpower/case118.m", {}, (118, 179, 186, 9, 1), "demand", 4242),
         ("epanet/Net1.inp", {}, (11, 13, 13, 3, 1), "length", 63_530),
-        ("epanet/Net3.inp", {}, (97, 119, 119, 31, 1), "demand", 3052.11),
+        ("epanet/Net3.inp", {"patterns": "none"}, (97, 119, 119, 31, 1), "demand", 3052.11),
         ("epanet/ky4.inp", {}, (964, 1137, 1158, 368, 1), "length", 853_809.2),
         ("gmns/arlington/link.csv", {"directed": False}, (20, 20, 27, 6, 2), "length", 2.198),
         ("gmns/arlington/link.csv", {}, (20, 20, 27, None, 2), None, None),

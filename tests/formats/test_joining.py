@@ -187,7 +187,7 @@ def test_lines_on_different_levels_cross_without_a_junction(upper, lower, column
     [
         [{"z_order": 9}, {"z_order": 3}],
         [{"Layer": "MAINS"}, {"Layer": "2"}, {"Layer": "TEXT"}],
-        [{"level": 1}, {"level": 3}],
+        [{"level": 1}, {"level": 3}, {"level": 2}],
         [{"level": 110}, {"level": 0}],
         [{"F_ELEV": 12.5, "T_ELEV": 11.9}, {"F_ELEV": 13.1, "T_ELEV": 12}],
         [{"tunnel": "building_passage"}, {"tunnel": "nan"}],

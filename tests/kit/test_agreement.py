@@ -112,9 +112,9 @@ class Pessimist(BruteForce):
 def test_a_budgets_optimum_is_given_back_as_the_target(install):
     install(method=Pessimist())
     star = Network(range(5), np.zeros(4, np.int64), np.arange(1, 5))
-    problem = Problem(LightestPair(star, weight=np.array([1, 2, 4, 8]) / 3), budget=1)
+    problem = Problem(LightestPair(star, weight=np.array([1, 2, 4, 8]) / 3, cost=[2, 1.5, 1.5, 9]), budget=2)
     check_agreement(problem, Pessimist(), {}, round_trip=False)
-    with pytest.raises(AssertionError, match=r"reaches 2.0 at cost 1.0 .* optimal with cost 2.0"):
+    with pytest.raises(AssertionError, match=r"reaches 2.0 at cost 2.0 .* optimal with cost 3.0"):
         check_agreement(problem, Pessimist(), {})
 
 

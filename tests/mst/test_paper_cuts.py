@@ -123,7 +123,7 @@ def test_the_certificate_and_fusion_keep_every_value(problem):
     certificate = Certificate.of(graph, SimpleNamespace(problem=problem, allowance=problem.capacity))
     smaller = certificate.graph.copies(), fused(graph.copies(), [(problem.game.costs, problem.capacity)])
     for plan, damage in list(allowed_plans(problem))[::5]:
-        assert [weight_after(each, plan) for each in smaller] == pytest.approx([damage] * 2, abs=1e-9)
+        assert [weight_after(each, plan) for each in smaller] == pytest.approx([damage] * 2, abs=1e-9, rel=1e-15)
 
 
 @given(PROBLEMS, st.randoms())

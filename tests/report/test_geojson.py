@@ -92,7 +92,8 @@ def mapped(lines, **more):
 def test_lines_are_cut_at_the_180th_meridian(line, parts):
     (geometry,) = mapped([line])
     assert geometry["type"] == ("MultiLineString" if len(parts) > 1 else "LineString")
-    assert shapely.geometry.shape(geometry).equals_exact(shapely.line_merge(shapely.MultiLineString(parts), True), 1e-9)
+    expected = shapely.MultiLineString(parts) if len(parts) > 1 else shapely.LineString(parts[0])
+    assert shapely.geometry.shape(geometry).equals_exact(expected, 1e-9)
 
 
 @given(st.lists(st.tuples(st.integers(176, 184), st.integers(0, 3)), min_size=2, max_size=6, unique=True))

@@ -204,6 +204,6 @@ def _measured(network: Network, rows: Ints | None = None) -> Network:
         return network
     lengths, unit = ground_lengths(lines, WGS84 if network.geographic else network.crs)
     if rows is not None:
-        lengths = np.bincount(rows, lengths)[rows]
+        lengths = np.bincount(rows, lengths)[rows].astype(np.float64)
     network = replace(network, edge_columns={**network.edge_columns, "length": lengths})
     return network.with_notices(f"The column length is measured along the lines, in {unit}.")

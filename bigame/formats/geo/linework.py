@@ -114,7 +114,7 @@ def merged(work: Linework, one: Ints, other: Ints) -> Linework:
 
 def joined(work: Linework, one: Stops, other: Stops, at_forks: bool = False) -> Linework:
     """Make one place of each pair of stops, and cut the lines where one ends and, with `at_forks`, where they part."""
-    if not len(one.after):
+    if not len(one.after) and not at_forks:
         return work
     stops = concatenated(one, other)
     work, indices = _with_stops(work, stops)

@@ -80,7 +80,7 @@ def transformed(points: Floats, source_crs: str | None, target_crs: str | None, 
             f"{where}: {x:.10g},{y:.10g} cannot be converted {change}. Put the longitude first, or name the right "
             "system with --crs."
         )
-    return np.where(known[:, None], moved, np.nan)
+    return np.where(np.reshape(known, (-1, 1)), moved, np.nan)
 
 
 def unit_name(crs: str | None) -> str:
