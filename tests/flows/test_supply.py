@@ -47,3 +47,13 @@ def test_the_worst_three_links_of_net3(shared):
 def test_missing_demands_are_asked_for():
     with pytest.raises(bigame.InputError, match="demand"):
         bigame.game("supply", nx.path_graph(3))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rule_on_the_plans_holds_where_it_really_branches(seed):
+    graph, random = nx.grid_2d_graph(3, 4), np.random.default_rng(seed)
+    rules = {"capacity": random.integers(5, 60, 17) / 10, "weight": random.integers(1, 9, 17), "keep_connected": True}
+    demands = np.where(np.arange(12) % 5, random.integers(5, 20, 12) / 10, -9)
+    game = bigame.game("supply", graph, demand=demands, penalty=40, **rules)
+    result = bigame.solve(game, budget=3, threads=1)
+    assert (result.status, result.value) == ("optimal", brute_force(Problem(game, 3)))

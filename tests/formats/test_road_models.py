@@ -280,3 +280,22 @@ def test_the_coordinates_of_dimacs_however_they_were_saved(space, end, encoding)
     text = "c roads\np aux sp co 2\nv 1 0 0\nv 2 3 4\n".replace(" ", space).replace("\n", end)
     network = read(stream("p sp 2 1\na 1 2 5\n", "roads.gr"), vertices=io.BytesIO(text.encode(encoding)))
     assert network.coordinates.tolist() == [[0, 0], [3, 4]]
+
+
+def test_a_project_of_aequilibrae_needs_no_options(tmp_path):
+    geopandas, shapely = pytest.importorskip("geopandas"), pytest.importorskip("shapely")
+    points, pairs = {1: (8, 50), 2: (8.01, 50), 3: (8.01, 50.01)}, [(1, 2), (2, 3), (3, 1)]
+    links = {"link_id": [1, 2, 3], "a_node": [1, 2, 3], "b_node": [2, 3, 1], "direction": [1, 0, -1]}
+    links |= {"time_ab": [1, 2, 3], "time_ba": [4, 5, 6]}
+    layers = {
+        "links": (links, [shapely.LineString([points[a], points[b]]) for a, b in pairs]),
+        "zones": ({"zone_id": [1]}, [shapely.LineString([(0, 0), (1, 1)])]),
+        "nodes": ({"node_id": [1, 2, 3], "is_centroid": [1, 0, 0]}, shapely.points(list(points.values()))),
+    }
+    path = tmp_path / "project_database.sqlite"
+    for name, (columns, geometry) in layers.items():
+        geopandas.GeoDataFrame(columns, geometry=geometry, crs=4326).to_file(path, driver="SQLite", layer=name)
+    network = read(path)
+    assert ends(network) == [(1, 2), (2, 3), (1, 3), (3, 2)]
+    assert network.numbers("edges", "time").tolist() == [1, 2, 6, 5]
+    assert network.zones.tolist() == [True, False, False]

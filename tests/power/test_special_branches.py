@@ -70,3 +70,17 @@ def test_screening_agrees_with_brute_force(monkeypatch):
 
 def test_the_flow_search_agrees_with_brute_force():
     check_method(grids("supply"), "lagrangian")
+
+
+def test_a_series_capacitor_lets_more_than_the_whole_load_circulate():
+    lines = {"from": [1, 1], "to": [2, 2], "x": [1, -0.9], "rating": [900, 50]}  # the second carries ten times the load
+    game = bigame.game("power", lines, capacity="rating", demand=[0, 10], supply=[10, 0])
+    assert bigame.solve(game, budget=0).value == pytest.approx(5)
+
+
+@pytest.mark.parametrize("name", ["power", "supply"])
+@pytest.mark.parametrize(("least", "after"), [(0, None), (-3, 3)])
+def test_a_bus_is_cut_off_if_its_last_dc_line_only_leads_away(name, least, after):
+    lines = {"from": [1, 2], "to": [2, 1], "x": [1, 0], "dc_min": [np.nan, least], "dc_max": [np.nan, 20]}
+    (impact,) = bigame.solve(bigame.game(name, lines, demand=[0, 10], supply=[10, 0]), budget=1).impacts
+    assert (impact.before, impact.after) == (10, after)

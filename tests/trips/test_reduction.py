@@ -49,3 +49,13 @@ def test_the_search_agrees_with_brute_force_where_links_are_left_out():
 
     agrees()
     assert sum(fired) > len(fired) / 2
+
+
+@given(st.lists(st.integers(1, 9), min_size=12, max_size=12), st.lists(st.integers(0, 3), min_size=4, max_size=4))
+def test_return_trips_are_counted_apart_where_a_street_is_slower_uphill(times, amounts):
+    trips = [
+        (0, 3, 1),
+        *((*ends, amount) for ends, amount in zip([(3, 0), (1, 3), (2, 1), (2, 0)], amounts, strict=True)),
+    ]
+    game = bigame.game("trips", nx.complete_graph(4, nx.DiGraph), weight=times, trips=trips, penalty=40)
+    check_result(problem := Problem(game, budget=2), solve_problem(problem))

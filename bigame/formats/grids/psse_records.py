@@ -88,7 +88,9 @@ class Rows:
         return np.array([record.line for record in self.records], np.int64)
 
     def only(self, kept: Mask) -> Self:
-        return type(self)(self.source, self.kind, self.names, [self.records[row] for row in np.flatnonzero(kept).tolist()])
+        return type(self)(
+            self.source, self.kind, self.names, [self.records[row] for row in np.flatnonzero(kept).tolist()]
+        )
 
     def texts(self, name: str, default: str = "") -> list[str]:
         """A field without its quotes and padding. One that this version lacks is empty."""
