@@ -23,7 +23,7 @@ ORACLE_HOOKS = ("respond", "critical")
 _OPENING_WORK = 12_000_000  # until this is spent, every answer is compared with every other
 _SAMPLE_WORK = 1_000_000  # of each later sample of consecutive answers
 _WORK_PER_ANSWER = 2000
-_EARNED_PER_CALL, _EARNED_PER_ELEMENT = 100, 0.1  # about a hundredth of what the quickest oracles take
+_EARNED_PER_CALL, _EARNED_PER_ELEMENT = 15, 0.015  # a five-hundredth of what the quickest oracles take
 _FEWEST_ANSWERS = 16  # in a comparison before the last, however large the game
 
 
@@ -140,19 +140,20 @@ class OracleAudit:
 def audited(name: str, hook: Callable[..., Any]) -> Callable[..., Any]:
     """Wrap a game's `respond` or `critical`, so that the game's audit hears it while there is one."""
     parameters = ("removed",) if name == "respond" else ("removed", "needed")
+    count, audit_of = len(parameters), OracleAudit.running.get
 
     @wraps(hook)
     def wrapper(game: Any, /, *args: Any, **kwargs: Any) -> Any:
-        audit = OracleAudit.running.get(id(game))
-        if audit is None:
-            return hook(game, *args, **kwargs)
-        if audit.resting > 0:
+        audit = audit_of(id(game))
+        if audit is not None and audit.resting > 0:
             audit.resting -= 1
-            return hook(game, *args, **kwargs)
-        # What a subclass gets from `super()`, or with arguments of the game's own, is not the oracle's answer.
-        is_usual = len(args) + len(kwargs) == len(parameters) and kwargs.keys() <= set(parameters[len(args) :])
-        if not is_usual or getattr(type(game), name) is not wrapper:
-            return hook(game, *args, **kwargs)
-        return audit.ask(hook, *args, **kwargs)
+        elif audit is not None:
+            # What a subclass gets from `super()`, or with arguments of the game's own, is not the oracle's answer.
+            is_usual = kwargs.keys() == set(parameters[len(args) :]) if kwargs else len(args) == count
+            if is_usual and getattr(type(game), name) is wrapper:
+                return audit.ask(hook, *args, **kwargs)
+        if len(args) == 1 and not kwargs:  # unpacking would double the cost of this wrapper
+            return hook(game, args[0])
+        return hook(game, *args, **kwargs)
 
     return wrapper
