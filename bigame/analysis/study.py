@@ -14,7 +14,7 @@ def common_fields(series: Series, named: Iterable[int]) -> dict[str, Any]:
     game, problem = series.game, series.problem
     columns = [each.usage if isinstance(each.usage, str) else None for each in problem.constraints]
     baseline = series.weight(series.baseline)
-    intact = () if baseline is None else game.baseline_notices(baseline)
+    intact = () if baseline is None or not callable(game.baseline_notices) else game.baseline_notices(baseline)
     return {
         "game": game.name,
         "budget": problem.budget,

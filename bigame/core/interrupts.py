@@ -6,6 +6,7 @@ A second SIGTERM changes nothing, as `timeout` and batch systems send it both to
 import ctypes
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,7 +15,7 @@ _STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
 
 _owns_process = False
 _presses = 0  # counted only in a process of our own, where they add up over all phases
-_terminated = False  # likewise kept only in a process of our own
+_terminated = False  # once the process is asked to end, every later run stops as it begins
 _has_begun = False  # whether a run has begun, whose answer SIGTERM must not cost
 _reactions: list[Callable[[], None]] = []  # to SIGTERM, one for each open block
 
@@ -47,10 +48,14 @@ def stop_requests(react: Callable[[], None]) -> Iterator[None]:
 
 @contextmanager
 def on_sigterm(react: Callable[[], None]) -> Iterator[None]:
-    """Call `react` on every SIGTERM in the block. A program that handles or ignores it itself keeps doing so."""
+    """Call `react` on every SIGTERM in the block. A program that handles or ignores it itself keeps doing so.
+
+    A worker of `multiprocessing` still dies of it, as that is how its pool is closed.
+    """
     global _has_begun
-    usual = _sigterm_handler()
-    if usual not in (signal.SIG_DFL, _terminate_run, _terminate_command):
+    usual, pools = _sigterm_handler(), sys.modules.get("multiprocessing")
+    is_worker = pools is not None and pools.parent_process() is not None
+    if is_worker or usual not in (signal.SIG_DFL, _terminate_run, _terminate_command):
         yield
         return
     _has_begun = True
@@ -117,14 +122,15 @@ def _interrupt(*_: object) -> None:
 
 
 def _terminate_run(*_: object) -> None:
+    global _terminated
+    _terminated = True
     for react in _reactions:
         react()
 
 
 def _terminate_command(*_: object) -> None:
     """Before the first run there is nothing to save. After it, the command goes on until its files are written."""
-    global _terminated
-    is_first, _terminated = not _terminated, True
+    is_first = not _terminated
     _terminate_run()
     if is_first and not _has_begun:
         raise KeyboardInterrupt("Terminated before there was a result.")

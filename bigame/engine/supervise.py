@@ -22,7 +22,7 @@ from bigame.core.arrays import Mask
 from bigame.core.clock import Clock, current_clock, stop_flag, working_for
 from bigame.core.errors import CheckError, InputError, Stopped
 from bigame.core.interrupts import stop_requests
-from bigame.model.audit import OracleAudit
+from bigame.model.audit import OracleAudit, unheard
 from bigame.model.game import Game, Response
 from bigame.model.impacts import Impact
 from bigame.model.run import Run
@@ -189,6 +189,7 @@ class Supervisor:
     def impacts(self, plan: Mask, notices: list[str]) -> list[Impact] | None:
         """Ask the game who is hurt, if there is time."""
 
+        @unheard
         def ask() -> list[Impact] | None:
             impacts = game.impacts(plan)
             return None if impacts is None else list(impacts)

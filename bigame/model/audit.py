@@ -6,6 +6,7 @@ answers that break it end the run with a `CheckError`. A game that is not monoto
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
@@ -18,13 +19,19 @@ from bigame.core.errors import CheckError
 from bigame.model.contradictions import Answer, explanation, find_contradiction
 
 ORACLE_HOOKS = ("respond", "critical")
+OTHER_QUESTIONS = ("respond_weighted", "respond_partly", "losses")  # hooks that may ask the oracle about other data
 
-# Work is counted and not timed, so that a run repeats. A unit is about a nanosecond.
+# The audit's work is counted and not timed, so that what it hears at least is the same in every run. A unit is about a
+# nanosecond.
 _OPENING_WORK = 12_000_000  # until this is spent, every answer is compared with every other
 _SAMPLE_WORK = 1_000_000  # of each later sample of consecutive answers
 _WORK_PER_ANSWER = 2000
 _EARNED_PER_CALL, _EARNED_PER_ELEMENT = 15, 0.015  # a five-hundredth of what the quickest oracles take
 _FEWEST_ANSWERS = 16  # in a comparison before the last, however large the game
+_FREE_SHARE = 0.02  # of the oracle's own time. Work within that is not charged, so all answers of a slow one are heard
+_MOST_ANSWERS, _MOST_BITS = 4096, 64_000_000  # of one comparison, which has a bit for each answer and element
+
+_elsewhere = threading.local()
 
 
 class OracleAudit:
@@ -45,7 +52,7 @@ class OracleAudit:
         self._opening: list[Answer] = []  # filled when the opening is over
         self._answers: list[Answer] = []
         self._next_comparison: float = _FEWEST_ANSWERS
-        self._work = 0
+        self._work = 0.0
         self._has_news = False
         self._users = 0
         self._lock = threading.Lock()
@@ -72,15 +79,17 @@ class OracleAudit:
         game = self._game
         is_mask = isinstance(removed, np.ndarray) and removed.dtype == np.bool_ and removed.shape == game.costs.shape
         plan = removed.nonzero()[0] if is_mask else None
+        started = time.perf_counter_ns()
         response = hook(game, removed) if needed is None else hook(game, removed, needed)
+        took = time.perf_counter_ns() - started
         if plan is None or stop_flag()[0]:  # a call that was stopped may have returned anything
             return response
         if response is None:
-            self._keep(Answer(plan, math.inf if needed is None else needed, math.inf, plan[:0]))
+            self._keep(Answer(plan, math.inf if needed is None else needed, math.inf, plan[:0]), took)
         else:
             damage = game.damage(response)
             # `critical` may give any structure that is good enough, which sets no lower limit.
-            self._keep(Answer(plan, damage if needed is None else -math.inf, damage, response.witness.flatten()))
+            self._keep(Answer(plan, damage if needed is None else -math.inf, damage, response.witness.flatten()), took)
         return response
 
     def wake(self) -> None:
@@ -105,16 +114,17 @@ class OracleAudit:
         if self.finding is not None:
             raise CheckError(self.finding)
 
-    def _keep(self, answer: Answer) -> None:
+    def _keep(self, answer: Answer, oracle_time: int) -> None:
         with self._lock:
             answers, size = self._answers, len(self._game.costs)
             answers.append(answer)
             self._has_news = True
             # The last term is for looking up each of the plan's elements in the witnesses, 64 at a time.
-            self._work += (
-                _WORK_PER_ANSWER + size + 4 * len(answer.witness) + len(answer.plan) * (8 + len(answers) // 16)
-            )
-            if self._work >= (_SAMPLE_WORK if self._opening else _OPENING_WORK) and len(answers) >= _FEWEST_ANSWERS:
+            work = _WORK_PER_ANSWER + size + 4 * len(answer.witness) + len(answer.plan) * (8 + len(answers) // 16)
+            self._work += max(0, work - _FREE_SHARE * oracle_time)
+            is_spent = self._work >= (_SAMPLE_WORK if self._opening else _OPENING_WORK)
+            is_full = len(answers) >= _MOST_ANSWERS or len(answers) * size >= _MOST_BITS
+            if (is_spent or is_full) and len(answers) >= _FEWEST_ANSWERS:
                 self._end_sample()
             elif len(answers) >= self._next_comparison:  # so that a slow and wrong oracle is found out early
                 self._compare(answers)
@@ -129,7 +139,7 @@ class OracleAudit:
         if self._opening:
             self.resting = int(self._work / (_EARNED_PER_CALL + _EARNED_PER_ELEMENT * len(self._game.costs)))
         self._opening = self._opening or answers
-        self._work, self._next_comparison = 0, math.inf
+        self._work, self._next_comparison = 0.0, math.inf
         self._has_news = self._opening is not answers
 
     def _compare(self, answers: list[Answer]) -> None:
@@ -147,7 +157,7 @@ def audited(name: str, hook: Callable[..., Any]) -> Callable[..., Any]:
         audit = audit_of(id(game))
         if audit is not None and audit.resting > 0:
             audit.resting -= 1
-        elif audit is not None:
+        elif audit is not None and not getattr(_elsewhere, "depth", 0):
             # What a subclass gets from `super()`, or with arguments of the game's own, is not the oracle's answer.
             is_usual = kwargs.keys() == set(parameters[len(args) :]) if kwargs else len(args) == count
             if is_usual and getattr(type(game), name) is wrapper:
@@ -155,5 +165,19 @@ def audited(name: str, hook: Callable[..., Any]) -> Callable[..., Any]:
         if len(args) == 1 and not kwargs:  # unpacking would double the cost of this wrapper
             return hook(game, args[0])
         return hook(game, *args, **kwargs)
+
+    return wrapper
+
+
+def unheard(hook: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a hook that may call the oracle with the game's data swapped, so that those answers are not compared."""
+
+    @wraps(hook)
+    def wrapper(*args: Any, **kwargs: Any) -> Any:
+        _elsewhere.depth = getattr(_elsewhere, "depth", 0) + 1
+        try:
+            return hook(*args, **kwargs)
+        finally:
+            _elsewhere.depth -= 1
 
     return wrapper

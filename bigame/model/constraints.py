@@ -1,7 +1,8 @@
 """Side constraints, as a caller gives them or as a game's input brings them."""
 
 import math
-from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Hashable, Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -58,9 +59,9 @@ def own_constraints(game: Any) -> tuple[Constraint, ...]:
         return (given,)
     if isinstance(given, dict):
         given = list(given.values())
-    is_listed = isinstance(given, list | tuple | set | frozenset)
+    is_listed = isinstance(given, list | tuple | set | frozenset | ValuesView | deque)
     found = tuple(each for each in given if isinstance(each, Constraint)) if is_listed else ()
-    if isinstance(given, Generator) or (found and len(found) < len(given)):
+    if isinstance(given, Iterator) or (found and len(found) < len(given)):
         raise InputError(f"`constraints` of {game.name} must be a list in which every item is a `bigame.Constraint`.")
     return found
 

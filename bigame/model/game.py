@@ -1,14 +1,14 @@
 """The abstract game: what the leader may remove, and the follower's oracle."""
 
 import hashlib
-import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partialmethod
 from itertools import chain
+from types import FunctionType
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -19,7 +19,7 @@ from bigame.core.clock import stop_flag
 from bigame.core.errors import InputError, Stopped, unknown_name
 from bigame.core.numbers import Scale
 from bigame.core.options import Option
-from bigame.model.audit import ORACLE_HOOKS, audited
+from bigame.model.audit import ORACLE_HOOKS, OTHER_QUESTIONS, audited, unheard
 from bigame.model.constraints import own_constraints, side_row
 from bigame.model.declarations import LossDeclarations
 from bigame.model.impacts import Impact
@@ -127,7 +127,8 @@ class Game(LossDeclarations, ABC):
     Notes
     -----
     The names of the attributes above, `impact_words`, `action`, and those of all methods are reserved. A game that
-    keeps something else under one of them gets an `InputError` before the search.
+    keeps something else under one of them gets an `InputError` before the search, or a warning if no search needs it.
+    Assigning `resolution`, `weight_step` or `cost_step` changes how numbers compare, so do that only on purpose.
 
     During a search, the answers of `respond` and `critical` are compared with each other, whoever asks for them. Two
     that contradict each other raise a `CheckError`.
@@ -151,8 +152,11 @@ class Game(LossDeclarations, ABC):
         for name in ORACLE_HOOKS:
             owner = next(base for base in cls.__mro__ if name in vars(base))
             is_new = owner is cls or not issubclass(owner, Game)
-            if is_new and inspect.isfunction(hook := vars(owner)[name]):
-                setattr(cls, name, audited(name, hook))
+            if is_new and isinstance(vars(owner)[name], FunctionType | partialmethod):
+                setattr(cls, name, audited(name, getattr(owner, name)))
+        for name in OTHER_QUESTIONS:
+            if isinstance(hook := vars(cls).get(name), FunctionType):
+                setattr(cls, name, unheard(hook))
 
     def __init__(
         self,

@@ -96,7 +96,9 @@ class ResultRecord:
         problem, game, end = run.problem, run.problem.game, run.progress()
         plan = np.zeros(0) if run.plan is None else run.plan
         hit = np.flatnonzero(plan)
-        intact = () if baseline is None else game.baseline_notices(baseline.weight)
+        intact = (
+            () if baseline is None or not callable(game.baseline_notices) else game.baseline_notices(baseline.weight)
+        )
         status: Status = "stopped" if not run.certain else "infeasible" if run.plan is None else "optimal"
         return cls(
             game=game.name,

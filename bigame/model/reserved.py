@@ -2,6 +2,7 @@
 
 import inspect
 import reprlib
+import warnings
 from collections.abc import Callable, Mapping, Set, Sized
 from typing import Any, NamedTuple
 
@@ -11,6 +12,13 @@ from bigame.core.errors import InputError
 from bigame.core.numbers import Scale
 from bigame.model.declarations import LossDeclarations
 from bigame.model.game import Game
+
+# A plain solve does without these, so a game that uses such a name for something else keeps working.
+_DISPENSABLE = {
+    *("objective", "noun", "impact_words", "supermodular", "superadditive"),
+    *("index", "numbers", "contents", "fingerprint", "baseline_notices"),
+    *("losses", "respond_weighted", "respond_partly", "stages", "dominance", "compiled_hooks"),
+}
 
 
 class _Rule(NamedTuple):
@@ -25,10 +33,13 @@ def check_reserved(game: Game) -> None:
         if not hasattr(game, name):
             raise InputError(f"{who} has no attribute `{name}`. Its `__init__` must call `super().__init__(elements)`.")
         if not fits(value := getattr(game, name), game):
-            raise InputError(
+            message = (
                 f"{who} has set `{name}` to {' '.join(reprlib.repr(value).split())}, but `Game` reserves that name "
                 f"for {meaning}. Give your own attribute another name."
             )
+            if name not in _DISPENSABLE:
+                raise InputError(message)
+            warnings.warn(message, stacklevel=5)
 
 
 def _are_texts(items: Any, kinds: Any) -> bool:
@@ -40,8 +51,11 @@ def _has_one_each(value: Any, game: Game, kinds: str) -> bool:
 
 
 def _are_costs(value: Any, game: Game) -> bool:
-    """Methods for equal costs go by `features`, which `Game.__init__` derives from the costs that it is given."""
-    return _has_one_each(value, game, "fiu") and ("costs" in game.features or bool((value == 1).all()))
+    """Searches go by `features` and by the costs' step, which `Game.__init__` derives from the costs that it gets."""
+    if not _has_one_each(value, game, "fiu") or ("costs" not in game.features and (value != 1).any()):
+        return False
+    step = game.cost_scale.step
+    return not step or bool(np.allclose(value / step, np.rint(value / step), rtol=1e-9, atol=0))
 
 
 def _are_columns(value: Any, _: Game) -> bool:
@@ -63,6 +77,7 @@ _RULES = {
         lambda value, _: isinstance(value, Sized) and hasattr(value, "__getitem__"),
     ),
     "features": _Rule("the set of features that a method must accept", lambda value, _: _are_texts(value, Set)),
+    **dict.fromkeys(("weight_scale", "cost_scale"), _SCALE),
     "costs": _Rule("the leader's costs, as they were given to `Game.__init__`", _are_costs),
     "notices": _Rule("a list of sentences about the input", lambda value, _: _are_texts(value, list | tuple)),
     "columns": _Rule("a dict of texts that says where each number came from", _are_columns),
@@ -71,7 +86,6 @@ _RULES = {
         '"everywhere", "witnesses" or None', lambda value, _: value is None or isinstance(value, str)
     ),
     **dict.fromkeys(("protected", "priceless"), _FLAGS),
-    **dict.fromkeys(("weight_scale", "cost_scale"), _SCALE),
     **dict.fromkeys(("name", "objective", "noun"), _TEXT),
     **dict.fromkeys(("action", "impact_words"), _TWO_WORDS),
     **dict.fromkeys(("maximises", "monotone", "superadditive"), _SWITCH),

@@ -1,7 +1,8 @@
 """A search that has seen two answers of the oracle contradict each other never reports an optimum."""
 
 import math
-from itertools import permutations
+from functools import partialmethod
+from itertools import count, permutations
 
 import numpy as np
 import pytest
@@ -65,7 +66,8 @@ def test_every_question_compares_the_answers(ask):
         ask(wrong_oracles.Witness(*items()))
 
 
-def test_the_bounds_of_a_wrong_oracle_do_not_outlive_it_in_a_checkpoint(tmp_path):
+@pytest.mark.parametrize("ask", [bigame.solve, bigame.curve])
+def test_the_bounds_of_a_wrong_oracle_do_not_outlive_it_in_a_checkpoint(tmp_path, ask):
     class Mended(wrong_oracles.Witness):
         is_wrong = True
 
@@ -74,9 +76,11 @@ def test_the_bounds_of_a_wrong_oracle_do_not_outlive_it_in_a_checkpoint(tmp_path
 
     game = Mended(*items())
     with pytest.raises(bigame.CheckError):
-        bigame.solve(game, budget=4, checkpoint=tmp_path / "search.npz")
+        ask(game, budget=4, checkpoint=tmp_path / "search.npz")
+    with np.load(tmp_path / "search.npz") as left:
+        assert set(left) <= {"format", "version", "instance", "plan"}
     game.is_wrong = False
-    assert bigame.solve(game, budget=4, checkpoint=tmp_path / "search.npz").value == 36
+    assert " 36" in str(ask(game, budget=4, checkpoint=tmp_path / "search.npz"))
 
 
 def test_a_game_that_is_not_monotone_promises_nothing():
@@ -105,6 +109,67 @@ def test_a_mistake_that_begins_late_is_sampled():
         with pytest.raises(bigame.CheckError, match="contradicts itself"):
             for _ in range(2 * audit.resting):
                 game.respond(empty & one)
+
+
+class Constant(Game):
+    weight = 1
+
+    def respond(self, removed):
+        return Response(self.weight, [0])
+
+
+def test_every_answer_of_a_slow_oracle_is_heard_however_large_the_game(monkeypatch):
+    ticks = count(step=2_000_000)
+    monkeypatch.setattr("time.perf_counter_ns", lambda: next(ticks))
+    game, plan = Constant(range(20_000)), np.zeros(20_000, bool)
+    with OracleAudit(game).listening() as audit:
+        for _ in range(4000):
+            game.respond(plan)
+            assert audit.resting == 0
+
+
+def test_the_last_answers_are_compared_with_the_opening():
+    game, only_second = Constant(range(2)), np.array([False, True])
+    with OracleAudit(game).listening() as audit:
+        game.weight = 5
+        game.respond(~only_second)
+        game.weight = 1  # the second answer, which no sample carries over
+        game.respond(only_second)
+        game.weight = 5
+        while audit.resting <= 0:
+            game.respond(~only_second)
+        audit.wake()
+        game.respond(only_second)
+        with pytest.raises(bigame.CheckError):
+            audit.conclude()
+
+
+def test_an_oracle_that_is_a_partial_method_is_heard():
+    def scaled(game, removed, factor):
+        response = Right.respond(game, removed)
+        return Response(response.weight * factor, response.witness[1:])
+
+    with pytest.raises(bigame.CheckError, match="contradicts itself"):
+        bigame.solve(type("Partial", (Right,), {"respond": partialmethod(scaled, factor=1)})(*items()), budget=4)
+
+
+def test_hooks_may_ask_the_oracle_about_other_data():
+    class Swapping(Right):
+        def respond_weighted(self, weights):
+            kept, self.profits = self.profits, weights
+            try:
+                return self.respond(np.zeros(len(weights), bool))
+            finally:
+                self.profits = kept
+
+        def impacts(self, removed):
+            self.profits = self.profits / 2
+            yield bigame.plugin.Impact("all", 1, None, None, self.respond(np.zeros_like(removed)).weight / 9)
+            self.profits = self.profits * 2
+
+    game = Swapping(*items())
+    game.weights = game.profits
+    assert bigame.solve(game, budget=4, threads=1).value == 36
 
 
 class Listed(Game):

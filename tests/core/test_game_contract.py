@@ -10,6 +10,7 @@ from click.testing import CliRunner
 import bigame
 from bigame.cli import main
 from bigame.model.method import FEATURES
+from bigame.model.reserved import _DISPENSABLE
 from bigame.plugin import Method, hookimpl
 from tests.core.toys import Cheapest
 
@@ -31,10 +32,7 @@ class Watched(Cheapest):
         ("costs", np.array([5, 1, 1, 1])),
         ("protected", ["a"]),
         ("notices", "careful"),
-        ("objective", np.ones(4)),
-        ("index", {"a": 0}),
         ("damage", 3.5),
-        ("losses", np.ones(4)),
     ],
 )
 @pytest.mark.parametrize("command", [bigame.solve, bigame.curve])
@@ -43,6 +41,30 @@ def test_an_overwritten_attribute_is_named_before_the_search(name, value, comman
     setattr(game, name, value)
     with pytest.raises(bigame.InputError, match=f"(?s)Watched has set `{name}` to .* another name"):
         command(game, budget=1)
+
+
+@pytest.mark.parametrize("name", sorted(_DISPENSABLE))
+def test_a_name_that_no_search_needs_gets_a_warning(name):
+    game = Cheapest(WEIGHTS)
+    setattr(game, name, 3.5)
+    with pytest.warns(UserWarning, match=f"Cheapest has set `{name}` to 3.5"):
+        assert bigame.solve(game, budget=2).value == 4
+
+
+def test_costs_that_no_longer_have_their_step_are_named():
+    game = Watched(WEIGHTS, costs=[2, 2, 2, 4])
+    game.costs = np.array([0.5, 0.7, 0.5, 0.7])
+    with pytest.raises(bigame.InputError, match="has set `costs`"):
+        bigame.solve(game, budget=1.9)
+
+
+def test_constraints_are_never_passed_over():
+    game, limits = Cheapest(WEIGHTS), {"one": bigame.Constraint(["a", "b"], at_most=1)}
+    game.constraints = limits.values()
+    assert bigame.solve(game, budget=3).value == 2
+    game.constraints = iter(limits.values())
+    with pytest.raises(bigame.InputError, match="must be a list"):
+        bigame.solve(game, budget=3)
 
 
 def test_a_forgotten_call_of_the_base_is_named():

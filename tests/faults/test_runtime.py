@@ -97,7 +97,8 @@ class Terminated(Counting):
 
 
 @posix
-def test_sigterm_stops_a_solve_from_python_and_is_then_left_as_it_was():
+def test_sigterm_stops_a_solve_from_python_and_is_then_left_as_it_was(monkeypatch):
+    monkeypatch.setattr("bigame.core.interrupts._terminated", False)  # so that it is restored
     assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
     game = Terminated(hangs=lambda removed: removed.sum() > 2)
     try:
@@ -106,6 +107,44 @@ def test_sigterm_stops_a_solve_from_python_and_is_then_left_as_it_was():
         game.released.set()
     assert (result.status, signal.getsignal(signal.SIGTERM)) == ("stopped", signal.SIG_DFL)
     assert 1 <= result.value <= 2
+    assert bigame.solve(Counting(), budget=4, method="brute-force").status == "stopped"  # the program is to end
+
+
+POOLS = """
+import multiprocessing, sys, time
+import bigame
+from bigame.plugin import Game, Response
+
+class Waiting(Game):
+    def respond(self, removed):
+        if sys.argv[1] == "in the oracle":
+            close_a_pool(wait)
+        else:
+            wait()
+        return Response(1, [])
+
+def wait():
+    begun.set()
+    time.sleep(100)
+
+def solve():
+    bigame.solve(Waiting([1]), budget=1)
+
+def close_a_pool(job):
+    with forks.Pool(1) as pool:
+        pool.apply_async(job)
+        begun.wait()
+
+forks = multiprocessing.get_context("fork")
+begun = forks.Event()
+solve() if sys.argv[1] == "in the oracle" else close_a_pool(solve)
+"""
+
+
+@posix
+@pytest.mark.parametrize("where", ["in the oracle", "around the solve"])
+def test_a_pool_can_end_its_workers(where):
+    assert subprocess.run([sys.executable, "-c", POOLS, where], timeout=60, check=False).returncode == 0
 
 
 @posix
