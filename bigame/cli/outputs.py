@@ -11,6 +11,7 @@ from bigame.cli.console import log, say, stdout_reserved
 from bigame.core.errors import InputError
 from bigame.core.files import check_writable
 from bigame.core.interrupts import first_ctrl_c, pressed_twice
+from bigame.formats.folders import model_files
 
 if TYPE_CHECKING:
     from bigame.api.answer import Answer
@@ -53,7 +54,7 @@ class Outputs:
 
 
 def check_destinations(paths: list[str | None], inputs: tuple[object, ...] = ()) -> None:
-    taken = {os.path.realpath(each) for each in inputs if isinstance(each, str)}
+    taken = {os.path.realpath(file) for each in inputs if isinstance(each, str) for file in model_files(each)}
     for path in paths:
         if path is None:
             continue

@@ -52,7 +52,7 @@ def detect(source: Source, formats: Sequence[Format]) -> Format:
         return next(
             (each for each in by_suffix if each not in BUILT_IN), by_name["gis" if is_layer(source) else "parquet"]
         )
-    if source.data.startswith(_NETCDF):
+    if is_netcdf(source):
         return next((each for each in by_suffix if each not in BUILT_IN), by_name["pypsa"])
     if source.is_workbook:
         return next((each for each in by_suffix if each not in BUILT_IN), by_name["excel"])
@@ -65,6 +65,10 @@ def detect(source: Source, formats: Sequence[Format]) -> Format:
     if source.suffix == ".json":
         return by_name["json"]
     return by_suffix[0] if by_suffix and by_suffix[0].name != "excel" else by_name["csv"]
+
+
+def is_netcdf(source: Source) -> bool:
+    return source.data.startswith(_NETCDF)
 
 
 def _reader(module: str, name: str = "read") -> Callable[..., Network]:
@@ -103,10 +107,11 @@ def _is_lgl(source: Source) -> bool:
 
 def _is_psse(source: Source) -> bool:
     """Its first line could be a row of any table, and an edge list may be called .raw, so neither is enough."""
-    start, is_raw = source.text[:5000], source.suffix == ".raw"
-    if not is_raw and not re.match(_PSSE_START, start):
+    start = source.text[:5000]
+    if not re.match(_PSSE_START, start):
         return False
-    return (is_raw and "'" in start) or bool(re.search(r"(?m)^[ \t]*0[ \t]*/|^Q$", source.text[-5000:]))
+    has_named_bus = source.suffix == ".raw" and bool(re.search(r"(?m)^[ \t]*\d+[ \t,]+'.*'", start))
+    return has_named_bus or bool(re.search(r"(?m)^[ \t]*0[ \t]*/|^Q$", source.text[-5000:]))
 
 
 def _is_metis(source: Source) -> bool:
@@ -216,8 +221,8 @@ BUILT_IN = (
         "pypsa",
         "PyPSA folder or netCDF",
         _reader("infrastructure.pypsa"),
-        (".nc",),
-        lambda source: source.data.startswith(_NETCDF),
+        (),
+        is_netcdf,
         ("snapshot", "encoding"),
     ),
     Format(

@@ -8,6 +8,12 @@ from bigame.core.errors import InputError
 from bigame.formats.source import Source
 
 _GMNS_LINKS = ("link.csv", "Link.csv", "link.csv.gz")
+_GMNS_TABLES = {"link", "node", "config", "use_group", "movement", "link_tod"}
+PYPSA_TABLES = {
+    *("buses", "lines", "transformers", "links", "processes", "generators", "loads", "storage_units", "stores"),
+    *("shunt_impedances", "line_types", "transformer_types", "carriers", "global_constraints", "sub_networks"),
+    *("shapes", "network", "snapshots", "investment_periods"),
+}
 
 
 def is_folder(data: Any) -> bool:
@@ -26,3 +32,18 @@ def folder_source(folder: Any, encoding: str | None, options: dict[str, Any]) ->
     raise InputError(
         f"{os.fsdecode(folder)}: this folder has neither the link.csv of GMNS nor the buses.csv of PyPSA. Name a file."
     )
+
+
+def table_kind(path: Path) -> str:
+    """Such as "loads" for loads.csv, and for the time series loads-p_set.csv."""
+    return path.name.partition(".")[0].partition("-")[0].lower()
+
+
+def model_files(path: str) -> list[str]:
+    """Return the files that are read for this input: itself, or the tables of its folder."""
+    given = Path(path)
+    folder = given if os.path.isdir(path) else given.parent
+    if folder is not given and given.name not in _GMNS_LINKS:
+        return [path]
+    kinds = _GMNS_TABLES if any((folder / name).is_file() for name in _GMNS_LINKS) else PYPSA_TABLES
+    return [str(each) for each in sorted(folder.glob("*.csv*")) if table_kind(each) in kinds] or [path]

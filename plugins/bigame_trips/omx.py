@@ -12,6 +12,7 @@ from bigame_trips.demand import Demand, Finder, checked_amounts
 
 _BLOCK_CELLS = 2**20
 _MOST_PAIRS = 25_000_000  # all pairs of 5,000 zones
+_ALWAYS_READ, _MOST_PAIRS_PER_BYTE = 2**21, 12  # one default value may stand for every entry
 _MOST_LABEL_BYTES = 256
 
 
@@ -114,6 +115,8 @@ def _entries(source: Source, matrices: list[Any], size: int, notices: list[str])
         filled = np.flatnonzero(total)
         if (count := count + len(filled)) > _MOST_PAIRS:
             raise source.error(f"it has trips between more than {_MOST_PAIRS:,} pairs of zones. Merge some zones.")
+        if count > max(_ALWAYS_READ, _MOST_PAIRS_PER_BYTE * len(source.data)):
+            raise source.error("it unpacks to far more trips than real data of its size holds. Save the trips as CSV.")
         positions.append(filled + start * size)
         amounts.append(total.ravel()[filled])
     if empty:

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bigame import InputError, read
+from bigame import InputError, game, read
 from bigame.formats import facts
 from bigame.formats.limits import LIMITS
 from tests.formats.samples import ALL_TEXTS, load
@@ -133,3 +133,16 @@ def test_damaged_files_give_a_network_or_a_clear_error(suffix, data):
 @given(st.binary(max_size=60) | st.lists(st.sampled_from(ODD_WORDS)).map("".join), st.sampled_from(sorted(ALL_TEXTS)))
 def test_noise_gives_a_network_or_a_clear_error(content, suffix):
     use(content, suffix)
+
+
+def test_dot_that_multiplies_its_edges_is_refused():
+    names = " ".join(f"v{number}" for number in range(1500))
+    with pytest.raises(InputError, match="unpacks to more than"):
+        load(f"digraph {{ {{{names}}} -> {{{names}}} }}", "dot")
+
+
+def test_omx_whose_default_fills_every_entry_is_refused(tmp_path):
+    with pytest.importorskip("h5py").File(tmp_path / "trips.omx", "w") as file:
+        file.create_dataset("data/trips", (2000, 2000), "f4", fillvalue=1, chunks=True)
+    with pytest.raises(InputError, match="far more trips than real data"):
+        game("trips", [(1, 2)], trips=tmp_path / "trips.omx")

@@ -143,5 +143,11 @@ def test_a_file_that_is_cut_short_is_refused():
         load(case(35).partition("110, 0")[0], "raw")
 
 
-def test_an_edge_list_may_be_called_raw():
+def test_a_vsc_line_needs_both_its_converters():
+    assert "VSC" not in load(case(33).replace("4, 2, 1, 5, 1,", "4, 0, 1, 5, 1,"), "raw").names("edges")
+
+
+def test_an_edge_list_may_have_the_suffix_of_a_grid():
+    assert load("O'Hare Midway 3\n", "raw").labels == ["O'Hare", "Midway"]
+    assert load("a b 3\n", "nc").labels == ["a", "b"]
     assert load("0 1\n1 2\n", "raw").labels == [0, 1, 2]

@@ -76,15 +76,15 @@ def test_every_rule(form, tmp_path):
         "Extendable components of size 0, which are not built and so out of service: 1.",
         "Branches whose num_parallel is no whole number, and which fail as one: 1.",
         "Branches with a phase shift, which is not modelled: 1.",
-        "DC lines with losses, which are not modelled: 1.",
-        "Generators that stand for shed load, by their carrier, and are left out: 1.",
+        "Links whose efficiency is not 1, which scales their limit, though 1 MW in still gives 1 MW out: 1.",
+        "Generators that stand for shed load by their carrier or name, and are left out: 1.",
         "Shunts that draw power, which is not counted as a load: 1.",
     ):
         assert noticed(network, words)
 
 
 def test_a_snapshot_may_be_named():
-    game = bigame.game("power", every_rule(), snapshot="2030-01-01 04:00")
+    game = bigame.game("power", every_rule(), snapshot="2030-01-01T04:00")
     assert (game.grid.loads.sum(), game.network.edge_columns["capacity"][0]) == (20 + 12, 90)
     with pytest.raises(InputError, match="3 of its snapshots match '2030-01-01'"):
         read(every_rule(), snapshot="2030-01-01")
@@ -118,6 +118,55 @@ def test_a_network_for_power_flows_alone_has_no_limits():
     assert network.coordinates is None
 
 
+def town():
+    net = pypsa.Network()
+    net.add("Bus", ["a", "b"])
+    net.add("Line", ["one", "two"], bus0="a", bus1="b", x=1, s_nom=60, crew=[3, 4])
+    net.add("Generator", "plant", bus="a", p_nom=200, carrier="base load")
+    net.add("Load", "town", bus="b", p_set=100)
+    return net
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "supply", "words"),
+    [
+        ("Generator", {"name": "g", "p_nom": 1e5, "carrier": "Unserved Energy"}, 0, "stand for shed load by their"),
+        ("Generator", {"name": "b load", "p_nom": 1e5}, 0, "stand for shed load by their"),
+        ("Generator", {"name": "g", "p_nom": 1e5}, 1e5, "give over 10 times the whole load"),
+        ("Generator", {"name": "g", "p_nom": 5, "e_sum_max": 3}, 5, "a limit on their energy, which is not read: 1."),
+        ("Generator", {"name": "g", "p_nom": 5, "ramp_limit_up": 0.1}, 5, "a ramp limit, which is not read: 1."),
+        ("StorageUnit", {"name": "s", "p_nom": 50, "p_set": 10}, 10, "Storage units"),
+        ("Load", {"name": "l", "P_set": 5}, 0, "Columns of the loads that PyPSA spells otherwise"),
+        ("Link", {"name": "k", "bus0": "a", "bus1": "b", "bus3": "a"}, 0, "Links with more than two buses"),
+        ("Line", {"name": "n", "bus0": "a", "bus1": "b", "v_ang_max": 1}, 0, "a limit on their angle"),
+    ],
+)
+def test_nothing_is_dropped_in_silence(kind, fields, supply, words):
+    net = town()
+    net.add(kind, **fields, **({} if "bus0" in fields else {"bus": "b"}))
+    network = read(net)
+    assert network.vertex_columns["supply"].tolist() == [200, supply]
+    assert noticed(network, words)
+
+
+def test_own_columns_are_kept():
+    assert bigame.game("power", town(), cost="crew").costs.tolist() == [3, 4]
+
+
+def test_a_line_without_a_size_carries_nothing_beside_one_that_may_be_built():
+    net = town()
+    net.lines["s_nom"], net.lines["s_nom_extendable"] = 0.0, [True, False]
+    assert read(net).edge_columns["capacity"].tolist() == [0]
+
+
+@pytest.mark.parametrize("name", ["loads.csv.gz", "Loads.csv"])
+def test_a_table_that_pypsa_would_pass_over_is_refused(tmp_path, name):
+    folder = saved(town(), "folder", tmp_path)
+    (folder / "loads.csv").rename(folder / name)
+    with pytest.raises(InputError, match=r"PyPSA would not read it\. Save it as plain text, under the name loads\.csv"):
+        read(folder)
+
+
 def test_what_is_refused(tmp_path, monkeypatch):
     net = every_rule()
     folder, file = saved(net, "folder", tmp_path), saved(net, "netCDF", tmp_path)
@@ -144,10 +193,11 @@ def test_what_is_refused(tmp_path, monkeypatch):
         read(folder)
 
 
-def test_netcdf_that_declares_a_huge_table_is_refused(tmp_path):
+@pytest.mark.parametrize(("cells", "kind", "default"), [(10**8, "f8", None), (10**5, str, "x" * 1000)], ids="ab")
+def test_netcdf_that_declares_a_huge_table_is_refused(tmp_path, cells, kind, default):
     with pytest.importorskip("netCDF4").Dataset(tmp_path / "huge.nc", "w") as file:
-        file.createDimension("buses_i", 10**8)
-        file.createVariable("buses_i", "f8", "buses_i", zlib=True)
+        file.createDimension("buses_i", cells)
+        file.createVariable("buses_i", kind, "buses_i", fill_value=default)
     with pytest.raises(InputError, match="unpacks to more than 100 times its size"):
         read(tmp_path / "huge.nc")
 

@@ -21,6 +21,7 @@ from bigame.core.errors import InputError
 from bigame.core.files import check_writable
 from bigame.core.interrupts import first_ctrl_c, on_sigterm
 from bigame.core.terms import in_callers_terms
+from bigame.formats.folders import model_files
 from bigame.model.records import ScenarioOutcome
 from bigame.model.settings import Settings
 
@@ -121,7 +122,9 @@ class _Running:
         self._inputs = scenarios.files()
 
     def resume(self, output: Path) -> None:
-        if os.path.realpath(output) in map(os.path.realpath, self._inputs):
+        if os.path.realpath(output) in (
+            os.path.realpath(file) for each in self._inputs for file in model_files(str(each))
+        ):
             raise InputError(f"{output} is an input of the batch, and would be overwritten. Name another file.")
         check_writable(output)
         self._output, self._journal = output, Journal(output.with_name(f"{output.name}.journal"))

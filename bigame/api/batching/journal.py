@@ -10,6 +10,7 @@ from typing import Any
 from bigame.api.batching.scenarios import Task, file_options
 from bigame.core.errors import InputError
 from bigame.core.files import check_writable
+from bigame.formats.folders import model_files
 
 log = logging.getLogger("bigame")
 _FORMAT, _VERSION = "bigame-journal", 1
@@ -71,15 +72,17 @@ class Journal:
             paths = options[name]
             options[name] = list(map(self._content, paths)) if isinstance(paths, list) else self._content(paths)
         keywords = {name: value for name, value in task["keywords"].items() if name not in ("time_limit", "threads")}
-        decisive = task | {"file": self._content(task["file"]), "options": options, "keywords": keywords}
+        decisive = task | {
+            "file": " ".join(map(self._content, model_files(task["file"]))),
+            "options": options,
+            "keywords": keywords,
+        }
         return hashlib.sha256(json.dumps(decisive, sort_keys=True).encode()).hexdigest()
 
     def _content(self, path: str) -> str:
         if path not in self._digests:
             self._digests[path] = path
-            if os.path.isdir(path):  # a model that is a folder of tables
-                self._digests[path] = " ".join(self._content(str(each)) for each in sorted(Path(path).glob("*.csv*")))
-            elif os.path.isfile(path) and os.access(path, os.R_OK):
+            if os.path.isfile(path) and os.access(path, os.R_OK):
                 with open(path, "rb") as file:
                     self._digests[path] = f"{os.path.basename(path)} {hashlib.file_digest(file, 'sha256').hexdigest()}"
         return self._digests[path]

@@ -17,7 +17,23 @@ _BRIDGES, _TUNNELS, _EITHER = ("bridge", "isbridge"), ("tunnel", "istunnel"), "b
 _STOREYS = ("layer", "level", "zlevel", "zlev")
 _NAMES = (*_BRIDGES, *_TUNNELS, _EITHER, *_STOREYS)
 _TAGS = re.compile(r'"(bridge|tunnel|layer|level)"=>"([^"]*)"')  # as OGR writes those of OpenStreetMap
-_ON_THE_GROUND = {"", "0", "0.0", "f", "false", "n", "no", "none", "nan", "na", "null", "unknown", "building_passage"}
+_ON_THE_GROUND = {
+    "",
+    "0",
+    "0.0",
+    "f",
+    "false",
+    "n",
+    "no",
+    "none",
+    "nan",
+    "na",
+    "n/a",
+    "-",
+    "null",
+    "unknown",
+    "building_passage",
+}
 _HIGHEST = 20  # a larger number is an elevation or a code
 
 

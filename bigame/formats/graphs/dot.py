@@ -7,11 +7,12 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from bigame.formats.labels import as_typed
-from bigame.formats.limits import check_limit
+from bigame.formats.limits import check_limit, check_unpacked
 from bigame.formats.records import Records
 from bigame.formats.source import Source
 from bigame.graph.network import Network
 
+_EDGE_BYTES = 16  # about what an edge would take if it were written out
 _TOKEN = re.compile(
     r"""\s++|//.*+|^\#.*+|/\*(?s:.*?)(?:\*/|\Z)
     |"(?P<text>(?:[^"\\]++|\\(?s:.))*+)"
@@ -74,7 +75,9 @@ class _Parser:
         for vertex in groups[0] if len(groups) == 1 else ():
             self.vertices[vertex].update(attributes)
         for tails, heads in pairwise(groups):
-            check_limit("edges", len(tails) * len(heads) + len(self.records.edges), self.source.name)
+            count = len(tails) * len(heads) + len(self.records.edges)
+            check_limit("edges", count, self.source.name)
+            check_unpacked(count * _EDGE_BYTES, len(self.source.data), self.source.name)
             for tail, head in product(tails, heads):
                 cells = known = defaults["edge"] | attributes
                 if self.pairs is not None:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from bigame.core.errors import InputError
+from bigame.formats.catalogue import is_netcdf
 from bigame.formats.extras import library
-from bigame.formats.folders import is_folder
+from bigame.formats.folders import PYPSA_TABLES, is_folder, table_kind
 from bigame.formats.limits import check_limit, check_unpacked
 from bigame.formats.source import Source
 
@@ -20,27 +21,35 @@ _LONGEST_MESSAGE, _LONGEST_HEADER = 200, 10_000
 def loaded(source: Source, encoding: str | None) -> Any:
     """Return PyPSA's network for a netCDF file, or for a source that has the name of its folder."""
     origin = source.name
+    if not is_folder(origin) and not is_netcdf(source):
+        raise source.error("it is no netCDF file. For PyPSA's tables, name their folder.")
     pypsa = library("pypsa", "pypsa", origin, "a PyPSA network")
     # Without this, PyPSA asks a server whether it has a newer release.
     with pypsa.option_context("general.allow_network_requests", False), pypsa_at_work(origin, source.notices):
         net = pypsa.Network()
         if is_folder(origin):
             check_limit("bytes", sum(each.stat().st_size for each in Path(origin).glob("*.csv")), origin)
-            _check_commas(Path(origin), {each.list_name for each in net.components.values()})
+            _check_tables(Path(origin))
             net.import_from_csv_folder(origin, encoding=encoding)
         else:
             _import_netcdf(net, source)
     return net
 
 
-def _check_commas(folder: Path, kinds: set[str]) -> None:
-    """PyPSA takes a table with another delimiter for one without columns, and goes on with its defaults."""
-    for path in sorted(folder.glob("*.csv")):
-        if path.stem.partition("-")[0] in kinds:
-            with path.open("rb") as file:
-                header = file.readline(_LONGEST_HEADER)
-            if b"," not in header and (b";" in header or b"\t" in header):
-                raise InputError(f"{path}: PyPSA needs commas between the cells. Save it so, with decimal points.")
+def _check_tables(folder: Path) -> None:
+    """PyPSA passes over a table with another name or delimiter, and goes on with its defaults."""
+    if not (folder / "buses.csv").is_file():
+        raise InputError(f"{folder}: it has no buses.csv. Name the folder of a PyPSA network.")
+    for path in sorted(folder.glob("*.[cC][sS][vV]*")):
+        if (kind := table_kind(path)) not in PYPSA_TABLES:
+            continue
+        usual = kind + path.name[len(kind) :].partition(".")[0] + ".csv"
+        if not (folder / usual).is_file():
+            raise InputError(f"{path}: PyPSA would not read it. Save it as plain text, under the name {usual}.")
+        with (folder / usual).open("rb") as file:
+            header = file.readline(_LONGEST_HEADER)
+        if b"," not in header and (b";" in header or b"\t" in header):
+            raise InputError(f"{path}: PyPSA needs commas between the cells. Save it so, with decimal points.")
 
 
 def _import_netcdf(net: Any, source: Source) -> None:
@@ -51,10 +60,16 @@ def _import_netcdf(net: Any, source: Source) -> None:
                 "this netCDF or HDF5 file holds no buses, as PyPSA writes them. Save a PyPSA network with "
                 "`export_to_netcdf`. An OMX matrix is given as --trips."
             )
-        cells = sum(int(variable.size) for variable in file.variables.values())
-        check_limit("cells", cells, source.name)
-        check_unpacked(cells * _CELL_BYTES, len(source.data), source.name)
+        variables = file.variables.values()
+        check_limit("cells", sum(int(each.size) for each in variables), source.name)
+        check_unpacked(sum(int(each.size) * _cell_bytes(each) for each in variables), len(source.data), source.name)
         net.import_from_netcdf(xarray.open_dataset(xarray.backends.NetCDF4DataStore(file)).load())
+
+
+def _cell_bytes(variable: Any) -> int:
+    """A default text is stored once, however many cells have it."""
+    default = getattr(variable, "_FillValue", "")
+    return _CELL_BYTES + (len(default) if isinstance(default, str | bytes) else 0)
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """The tables of a PyPSA network at one of its snapshots, which are the moments of its time series."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from bigame.core.arrays import Floats, Mask
 from bigame.core.errors import InputError
+from bigame.graph.cells import fold
 
 
 class Components:
@@ -15,6 +17,8 @@ class Components:
         self.kind, self._moment, self._origin = kind, moment, origin
         table = net.components[kind]
         self._static, self._series = table.static, table.dynamic
+        self._standard = set(table.defaults.index)
+        self.columns = [str(name) for name in self._static]
         self.names = [str(name) for name in self._static.index]
         if (repeated := self._static.index.duplicated()).any():
             raise InputError(f"{self.place(int(repeated.argmax()))}: two rows have this name. Give each its own.")
@@ -32,6 +36,16 @@ class Components:
     def stray_series(self) -> int:
         """Count the time series that are named after none of the rows."""
         return sum(len(series.columns.difference(self._static.index)) for series in self._series.values())
+
+    def own_columns(self) -> dict[str, np.ndarray]:
+        """The columns that the user has added, such as a cost of repair."""
+        names = [name for name in self._static if name not in self._standard and name != "v_nom"]
+        return {str(name): self._static[name].to_numpy() for name in names}
+
+    def misspelt_columns(self) -> int:
+        """Count the user's columns that differ from one of PyPSA's only by letter case or spacing."""
+        standard = set(map(fold, self._standard))
+        return sum(fold(name) in standard for name in self.own_columns())
 
     def place(self, row: int) -> str:
         return f"{self._origin}, {self.kind} {self.names[row]!r}"
@@ -65,7 +79,8 @@ def chosen_moment(net: Any, snapshot: str | None, origin: str) -> int:
     wanted = str(snapshot).strip()
     found = [row for row, name in enumerate(names) if name == wanted]
     if not found:  # a time may leave out its seconds, and a date its time
-        found = [row for row, name in enumerate(names) if name.startswith((f"{wanted}:", f"{wanted} "))]
+        wanted = re.sub(r"(?<=\d)T(?=\d)", " ", wanted)
+        found = [row for row, name in enumerate(names) if f"{name} ".startswith((f"{wanted}:", f"{wanted} "))]
     if len(found) != 1:
         raise InputError(
             f"{origin}: {len(found) or 'none'} of its snapshots match {wanted!r}. Give --snapshot one of them, from "

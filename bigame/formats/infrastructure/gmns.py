@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bigame.core.errors import InputError
 from bigame.core.notices import Correction
 from bigame.formats.geo.systems import system_name
 from bigame.formats.source import Source
@@ -39,11 +40,13 @@ def table_beside(source: Source, name: str) -> Path | None:
 
 def with_tables_beside(network: Network, source: Source, encoding: str | None) -> Network:
     """Apply the configuration and the groups of uses, and count the rows of the tables that are not read."""
-    tables = {
-        name: read_table(path, encoding=encoding, header=True)
-        for name in ("config", "use_group", *_UNREAD)
-        if (path := table_beside(source, name)) and path.stat().st_size
-    }
+    tables = {}
+    for name in ("config", "use_group", *_UNREAD):
+        if (path := table_beside(source, name)) and path.stat().st_size:
+            try:
+                tables[name] = read_table(path, encoding=encoding, header=True)
+            except InputError as error:  # the links can be read without it
+                network = network.with_notices(f"A table beside the links is not used. {error}")
     if "config" in tables and len(tables["config"]):
         network = _configured(network, tables["config"])
     if "use_group" in tables:

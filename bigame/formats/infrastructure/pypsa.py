@@ -4,6 +4,7 @@ Power is in MW, and impedances are per unit on 1 MVA.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +28,13 @@ _RATINGS = {
     "stores": "e_nom",
 }
 _KINDS = ("buses", "loads", "shunt_impedances", *_RATINGS)
-_SHEDDING = re.compile(r"(?i)load|(load[ _-]?)?shedding")  # the carriers of generators that stand for lost load
+# The carriers and the names of generators that stand for lost load.
+_SHEDDING = re.compile(
+    r"(?i)(^|[ _-])load$|(^|[^a-z])(shed(ding)?|loadshed\w*|unserved|unmet|voll|lost.load|not.served)($|[^a-z])"
+)
+_BASELOAD = re.compile(r"(?i)(base|mid|peak|part|full)[ _-]load$")
+_HUGE = 10
+_OUR_COLUMNS = {"tail", "head", "line", "shape", "star", "kind", "in_service", "ratio", "capacity", "dc_min", "dc_max"}
 
 
 def read(source: Source, snapshot: str | None = None, encoding: str | None = None) -> Network:
@@ -64,6 +71,7 @@ class _Translation:
         self._carriers, points = buses.texts("carrier"), np.column_stack([buses.optional("x"), buses.optional("y")])
         self._coordinates = points if np.nan_to_num(points).any() else None  # PyPSA's default is 0, 0
         columns = {"v_nom": buses.optional("v_nom"), "carrier": self._carriers}
+        columns |= {name: cells for name, cells in buses.own_columns().items() if name not in ("demand", "supply")}
         self._grid = GridBuilder(buses.names, buses.place, columns=columns, coordinates=self._coordinates)
 
     def network(self, origin: str) -> Network:
@@ -95,15 +103,21 @@ class _Translation:
         self._grid.note("Extendable components of size 0, which are not built and so out of service", unbuilt)
         return sizes, table.active & ~unbuilt
 
+    def _have_sizes(self, *tables: Components) -> bool:
+        """A network that was made for power flows alone has none, and nothing in it may be extended."""
+        named = ((table, _RATINGS[table.kind]) for table in tables)
+        return any(table.numbers(name).any() or table.flags(f"{name}_extendable").any() for table, name in named)
+
     def _add_branches(self, kind: str, branches: Components) -> None:
         grid, (sizes, exists) = self._grid, self._ratings(branches)
         tails, heads = branches.texts("bus0"), branches.texts("bus1")
         is_ac = self._carriers[grid.buses(tails, branches.place)] == "AC"  # in a DC grid, resistance shares the flow
         r, x = branches.optional("r_pu_eff"), branches.optional("x_pu_eff")
         counts = branches.numbers("num_parallel")
+        exists &= (counts != 0) | (branches.texts("type") == "")  # a standard type, and no circuit of it
         is_whole = np.isin(counts, np.arange(1, MOST_CIRCUITS + 1))
         circuits = np.where(is_whole, counts, 1)
-        are_rated = bool(sizes.any())  # a network that was made for power flows alone has no ratings
+        are_rated = self._have_sizes(branches)
         grid.add_branches(
             kind,
             tails,
@@ -117,9 +131,11 @@ class _Translation:
             zero_is_no_limit=not are_rated,
             circuits=circuits,
             in_service=exists,
-            columns={"length": branches.optional("length")},
+            columns=_further_columns(branches),
         )
         grid.note("Branches without an impedance, which join their buses", exists & (np.where(is_ac, x, r) == 0))
+        is_limited = np.isfinite(branches.optional("v_ang_min")) | np.isfinite(branches.optional("v_ang_max"))
+        grid.note("Branches with a limit on their angle, which is not modelled", exists & is_limited)
         grid.note("Branches whose s_nom is 0, and which carry nothing", exists & (sizes == 0) & are_rated)
         grid.note("Branches whose num_parallel is no whole number, and which fail as one", exists & ~is_whole)
 
@@ -137,24 +153,31 @@ class _Translation:
             names=links.names,
             least=least,
             most=most,
-            lossy=efficiency != 1,
             in_service=exists,
-            columns={"length": links.optional("length")},
+            columns=_further_columns(links),
         )
         grid.note("Links with a set point, which may still carry anything", exists & ~np.isnan(links.optional("p_set")))
-        if "bus2" in links:
-            grid.note("Links with a third bus, which is not joined", exists & (links.texts("bus2") != ""))
+        grid.note(
+            "Links whose efficiency is not 1, which scales their limit, though 1 MW in still gives 1 MW out",
+            exists & (efficiency != 1),
+        )
+        further = [links.texts(name) != "" for name in links.columns if re.fullmatch(r"bus([2-9]|\d\d+)", name)]
+        grid.note("Links with more than two buses, of which only bus0 and bus1 are joined", exists & np.any(further, 0))
 
     def _add_generators(self, generators: Components) -> None:
         grid, (sizes, exists) = self._grid, self._ratings(generators)
-        is_shedding = np.array([bool(_SHEDDING.fullmatch(each)) for each in generators.texts("carrier")], np.bool_)
-        grid.note("Generators that stand for shed load, by their carrier, and are left out", exists & is_shedding)
+        is_shedding = _mean_shedding(generators.texts("carrier")) | _mean_shedding(generators.names)
+        grid.note(
+            "Generators that stand for shed load by their carrier or name, and are left out", exists & is_shedding
+        )
         sign, set_points = generators.numbers("sign"), generators.optional("p_set")
         limits = [sign * _times(sizes, generators.numbers(name)) for name in ("p_min_pu", "p_max_pu")]
         is_fixed = ~np.isnan(set_points)
         least, most = (np.where(is_fixed, sign * set_points, each) for each in np.sort(limits, axis=0))
         # Only a network for power flows alone has no sizes. In others, PyPSA marks just any generator as the slack.
-        is_slack = (generators.texts("control") == "Slack") & ~(sizes.any() | generators.flags("p_nom_extendable"))
+        is_slack = (generators.texts("control") == "Slack") & (
+            not self._have_sizes(generators, self._tables["storage_units"])
+        )
         running = grid.add_generators(
             generators.texts("bus"),
             generators.place,
@@ -164,10 +187,24 @@ class _Translation:
         )
         grid.note("Generators with a set point, which is the most that they give", running & is_fixed & ~is_slack)
         grid.note("Slack generators, which have no limit as no generator has a p_nom", running & is_slack)
+        is_rationed = np.isfinite(generators.optional("e_sum_max"))
+        grid.note("Generators with a limit on their energy, which is not read", running & is_rationed)
+        is_slow = ~np.isnan(generators.optional("ramp_limit_up")) | ~np.isnan(generators.optional("ramp_limit_down"))
+        grid.note("Generators with a ramp limit, which is not read", running & is_slow)
+        loads = self._tables["loads"]
+        whole_load = np.abs(loads.numbers("p_set"))[loads.active].sum()
+        is_huge = (most > _HUGE * whole_load) & np.isin(generators.texts("bus"), loads.texts("bus")) & (whole_load > 0)
+        grid.note(
+            f"Generators beside a load that give over {_HUGE} times the whole load, and so may stand for shed load (if "
+            "they do, give them the carrier load)",
+            running & is_huge,
+        )
 
     def _add_storage(self, units: Components, stores: Components) -> None:
         grid, (sizes, exists) = self._grid, self._ratings(units)
         most = units.numbers("sign") * _times(sizes, units.numbers("p_max_pu"))
+        set_points = units.numbers("sign") * units.optional("p_set")
+        most = np.where(np.isnan(set_points), most, set_points)
         grid.add_generators(units.texts("bus"), units.place, most=most, in_service=exists)
         grid.note("Storage units, read as generators that never run empty", exists)
         sizes, exists = self._ratings(stores)
@@ -180,6 +217,7 @@ class _Translation:
         power = -loads.numbers("sign") * loads.numbers("p_set")
         self._grid.add_loads(loads.texts("bus"), loads.place, power=power, in_service=loads.active)
         self._grid.note("Loads out of service", ~loads.active)
+        self._grid.note("Loads that draw nothing at this snapshot", loads.active & (power == 0))
 
     def _note_what_is_not_read(self) -> None:
         note, shunts = self._grid.note, self._tables["shunt_impedances"]
@@ -187,8 +225,18 @@ class _Translation:
         note("Buses of other carriers than AC and DC, whose loads count too", ~np.isin(self._carriers, ("AC", "DC")))
         for kind, table in self._tables.items():
             note(f"Time series that are named after none of the {kind}, and are not read", table.stray_series())
+            note(f"Columns of the {kind} that PyPSA spells otherwise, and so does not read", table.misspelt_columns())
         note("Global constraints, which are not read", len(self._net.global_constraints))
         note("Processes, which are not read", len(getattr(self._net, "processes", ())))
+
+
+def _mean_shedding(texts: Iterable[str]) -> Mask:
+    return np.array([bool(_SHEDDING.search(text)) and not _BASELOAD.search(text) for text in texts], np.bool_)
+
+
+def _further_columns(edges: Components) -> dict[str, np.ndarray]:
+    own = {name: cells for name, cells in edges.own_columns().items() if name not in {*_OUR_COLUMNS, "r", "x"}}
+    return {"length": edges.optional("length"), **own}
 
 
 def _times(sizes: Floats, shares: Floats) -> Floats:
