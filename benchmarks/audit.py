@@ -1,13 +1,16 @@
-"""What comparing the oracle's answers costs: the CPU time of each solve with it, over the time without it.
+"""What comparing the oracle's answers costs: the time that the audit takes, as a share of the solve's.
 
 python -m benchmarks.audit [--rounds N] [--write]
 """
 
 import argparse
+import inspect
 import time
+import timeit
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from itertools import count
 from typing import Any
 from unittest.mock import patch
 
@@ -58,45 +61,82 @@ def oracle_bound_cases() -> Iterator[Case]:
 
 
 @contextmanager
-def unaudited(game: Game) -> Iterator[None]:
-    """Take the wrappers off the game's hooks too, so that their cost counts."""
-    with ExitStack() as stack:
-        stack.enter_context(patch.object(OracleAudit, "listening", lambda audit: nullcontext(audit)))
-        for name in ORACLE_HOOKS:
-            hook = getattr(type(game), name)
-            stack.enter_context(patch.object(type(game), name, getattr(hook, "__wrapped__", hook)))
+def timed(method: str, spent: list[float]) -> Iterator[None]:
+    """Add the time of each call of one of the audit's methods to `spent`, less that of the oracle within."""
+    original = getattr(OracleAudit, method)
+
+    def within(function: Callable[..., Any], sign: int, *arguments: Any) -> Any:
+        started = time.perf_counter()
+        try:
+            return function(*arguments)
+        finally:
+            spent.append(sign * (time.perf_counter() - started))
+
+    def replacement(audit: OracleAudit, *arguments: Any) -> Any:
+        if arguments:
+            arguments = partial(within, arguments[0], -1), *arguments[1:]
+        return within(original, 1, audit, *arguments)
+
+    with patch.object(OracleAudit, method, replacement):
         yield
 
 
-def cpu_seconds(game: Game, ask: Callable[..., Any]) -> float:
-    started = time.process_time()
-    ask(game, threads=1)
-    return time.process_time() - started
+def count_calls(game: Game, ask: Callable[..., Any]) -> int:
+    with ExitStack() as stack:
+        hooks = {name: getattr(type(game), name) for name in ORACLE_HOOKS}
+        calls = count()
+        for name, hook in hooks.items():
+            counting = lambda *arguments, hook=hook: (next(calls), hook(*arguments))[1]  # noqa: E731
+            stack.enter_context(patch.object(type(game), name, counting))
+        ask(game, threads=1)
+    return next(calls)
 
 
-def measure(case: Case, rounds: int) -> tuple[str, float, float]:
-    """Return the name and the least time without and with the audit. The two take turns, after a run that compiles."""
+def seconds_to_pass() -> float:
+    """What the wrapper adds to a call while the audit rests."""
+
+    class Idle(Game):
+        def respond(self, removed: Any) -> None:
+            return None
+
+    game = Idle([])
+    with OracleAudit(game).listening() as audit:
+        audit.resting = 10**9
+        hooks = Idle.respond, inspect.unwrap(Idle.respond)
+        wrapped, bare = (min(timeit.repeat(partial(hook, game, None), number=10**5)) / 10**5 for hook in hooks)
+    return wrapped - bare
+
+
+def measure(case: Case, rounds: int) -> tuple[str, int, float, float]:
+    """Return the name, the calls of the oracle, and the least seconds of the solve and of the audit within it.
+
+    Two whole solves differ by more than the audit costs, so it is timed directly. That counts the timers too.
+    """
     name, game, ask = case
-    cpu_seconds(game, ask)
-    without, audited = [], []
+    calls, solves, audits = count_calls(game, ask), [], []
     for _ in range(rounds):
-        with unaudited(game):
-            without.append(cpu_seconds(game, ask))
-        audited.append(cpu_seconds(game, ask))
-    return name, min(without), min(audited)
+        spent: list[float] = []
+        with timed("ask", spent), timed("conclude", spent):
+            started = time.perf_counter()
+            ask(game, threads=1)
+            solves.append(time.perf_counter() - started)
+        audits.append(sum(spent))
+    return name, calls, min(solves), min(audits) + calls * seconds_to_pass()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=8, help="how often each solve is timed in each way")
-    parser.add_argument("--write", action="store_true", help="put the table into the manual")
+    parser.add_argument("--rounds", type=int, default=4, help="how often each solve is timed")
+    parser.add_argument("--write", action="store_true", help="put the tables into the manual")
     arguments = parser.parse_args()
     tables = []
     for title, cases in (("Default method", built_in_cases), ("Many calls of the oracle", oracle_bound_cases)):
         rows: list[Any] = shown(measure(case, arguments.rounds) for case in cases())
-        rows.append(("All together", sum(row[1] for row in rows), sum(row[2] for row in rows)))
-        cells = [(name, without, audited, f"{audited / without:.3f}") for name, without, audited in rows]
-        tables.append(table((title, "CPU seconds without", "With", "Ratio"), cells))
+        rows.append(("All together", *(sum(row[column] for row in rows) for column in (1, 2, 3))))
+        cells = [
+            (name, f"{calls:,}", solve, 1000 * audit, f"{audit / solve:.1%}") for name, calls, solve, audit in rows
+        ]
+        tables.append(table((title, "Calls", "Solve (s)", "Audit (ms)", "Share"), cells))
     text = "\n\n".join([*tables, f"Each time is the least of {arguments.rounds} runs on one thread."])
     publish("benchmarks/engine.md", "audit", text, arguments.write)
 

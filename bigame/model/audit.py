@@ -24,11 +24,12 @@ OTHER_QUESTIONS = ("respond_weighted", "respond_partly", "losses")  # hooks that
 # The audit's work is counted and not timed, so that what it hears at least is the same in every run. A unit is about a
 # nanosecond.
 _OPENING_WORK = 12_000_000  # until this is spent, every answer is compared with every other
+_FIRST_ANSWERS, _MOST_OPENING_WORK = 1024, 120_000_000  # a large game gets more, so that so many are compared
 _SAMPLE_WORK = 1_000_000  # of each later sample of consecutive answers
 _WORK_PER_ANSWER = 2000
 _EARNED_PER_CALL, _EARNED_PER_ELEMENT = 15, 0.015  # a five-hundredth of what the quickest oracles take
 _FEWEST_ANSWERS = 16  # in a comparison before the last, however large the game
-_FREE_SHARE = 0.02  # of the oracle's own time. Work within that is not charged, so all answers of a slow one are heard
+_FREE_SHARE = 0.02  # of the time between two answers. Work within that is free, so a slow search is heard in full
 _MOST_ANSWERS, _MOST_BITS = 4096, 64_000_000  # of one comparison, which has a bit for each answer and element
 
 _elsewhere = threading.local()
@@ -53,6 +54,7 @@ class OracleAudit:
         self._answers: list[Answer] = []
         self._next_comparison: float = _FEWEST_ANSWERS
         self._work = 0.0
+        self._last_heard = time.perf_counter_ns()
         self._has_news = False
         self._users = 0
         self._lock = threading.Lock()
@@ -79,17 +81,15 @@ class OracleAudit:
         game = self._game
         is_mask = isinstance(removed, np.ndarray) and removed.dtype == np.bool_ and removed.shape == game.costs.shape
         plan = removed.nonzero()[0] if is_mask else None
-        started = time.perf_counter_ns()
         response = hook(game, removed) if needed is None else hook(game, removed, needed)
-        took = time.perf_counter_ns() - started
         if plan is None or stop_flag()[0]:  # a call that was stopped may have returned anything
             return response
         if response is None:
-            self._keep(Answer(plan, math.inf if needed is None else needed, math.inf, plan[:0]), took)
+            self._keep(Answer(plan, math.inf if needed is None else needed, math.inf, plan[:0]))
         else:
             damage = game.damage(response)
             # `critical` may give any structure that is good enough, which sets no lower limit.
-            self._keep(Answer(plan, damage if needed is None else -math.inf, damage, response.witness.flatten()), took)
+            self._keep(Answer(plan, damage if needed is None else -math.inf, damage, response.witness.flatten()))
         return response
 
     def wake(self) -> None:
@@ -114,15 +114,17 @@ class OracleAudit:
         if self.finding is not None:
             raise CheckError(self.finding)
 
-    def _keep(self, answer: Answer, oracle_time: int) -> None:
+    def _keep(self, answer: Answer) -> None:
         with self._lock:
             answers, size = self._answers, len(self._game.costs)
             answers.append(answer)
             self._has_news = True
             # The last term is for looking up each of the plan's elements in the witnesses, 64 at a time.
             work = _WORK_PER_ANSWER + size + 4 * len(answer.witness) + len(answer.plan) * (8 + len(answers) // 16)
-            self._work += max(0, work - _FREE_SHARE * oracle_time)
-            is_spent = self._work >= (_SAMPLE_WORK if self._opening else _OPENING_WORK)
+            before, self._last_heard = self._last_heard, time.perf_counter_ns()
+            self._work += max(0, work - _FREE_SHARE * (self._last_heard - before))
+            opening_work = _OPENING_WORK if len(answers) >= _FIRST_ANSWERS else _MOST_OPENING_WORK
+            is_spent = self._work >= (_SAMPLE_WORK if self._opening else opening_work)
             is_full = len(answers) >= _MOST_ANSWERS or len(answers) * size >= _MOST_BITS
             if (is_spent or is_full) and len(answers) >= _FEWEST_ANSWERS:
                 self._end_sample()

@@ -128,6 +128,14 @@ def test_every_answer_of_a_slow_oracle_is_heard_however_large_the_game(monkeypat
             assert audit.resting == 0
 
 
+def test_a_large_game_has_a_long_opening_too():
+    game, plan = Constant(range(20_000)), np.arange(20_000) % 10 == 1
+    with OracleAudit(game).listening() as audit:
+        for _ in range(400):
+            game.respond(plan)
+            assert audit.resting == 0
+
+
 def test_the_last_answers_are_compared_with_the_opening():
     game, only_second = Constant(range(2)), np.array([False, True])
     with OracleAudit(game).listening() as audit:
