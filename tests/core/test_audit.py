@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import bigame
 from bigame.model.audit import OracleAudit
 from bigame.model.contradictions import Answer, find_contradiction
-from bigame.plugin import Game, Response
+from bigame.plugin import Game, Method, Response
 from tests.core.toys import Cheapest
 from tests.kit import wrong_oracles
 from tests.kit.wrong_oracles import Right, close_items, plain_items
@@ -150,6 +150,21 @@ def test_the_last_answers_are_compared_with_the_opening():
         game.respond(only_second)
         with pytest.raises(bigame.CheckError):
             audit.conclude()
+
+
+def test_the_final_check_is_heard_though_the_audit_rests(install):
+    class Spoiling(Method):
+        name = "spoiling"
+
+        def solve(self, problem, run):
+            OracleAudit.running[id(problem.game)].resting = 10**9
+            problem.game.weight = 5
+            run.offer(np.array([False, True]))
+            return True
+
+    install(method=Spoiling())
+    with pytest.raises(bigame.CheckError, match="contradicts itself"):
+        bigame.solve(Constant(range(2)), budget=1, method="spoiling")
 
 
 def test_an_oracle_that_is_a_partial_method_is_heard():
