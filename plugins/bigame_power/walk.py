@@ -188,7 +188,10 @@ def advance(grid: Factors, walk: Walk, floor: int, least_served: float, work: in
         if _fits(walk.usage, place, room, depth):
             counts[SETS] += 1
             counts[WORK] += 10
-            open_element(grid, walk, place)
+            if walk.after[place] == place + 1:  # handing the tuples through one more call would cost half as much again
+                _open_branch(grid, walk, place)
+            else:
+                open_element(grid, walk, place)
             if not find_dispatch(grid, walk, least_served):
                 return SUSPECT
     return PAUSED
