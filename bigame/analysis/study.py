@@ -6,7 +6,7 @@ from typing import Any
 from bigame.analysis.series import Series
 from bigame.model.game import Game
 from bigame.model.provenance import Provenance
-from bigame.model.records import Labels
+from bigame.model.records import Labels, intact_notices
 
 
 def common_fields(series: Series, named: Iterable[int]) -> dict[str, Any]:
@@ -14,7 +14,7 @@ def common_fields(series: Series, named: Iterable[int]) -> dict[str, Any]:
     game, problem = series.game, series.problem
     columns = [each.usage if isinstance(each.usage, str) else None for each in problem.constraints]
     baseline = series.weight(series.baseline)
-    intact = () if baseline is None or not callable(game.baseline_notices) else game.baseline_notices(baseline)
+    intact = intact_notices(game, baseline)
     return {
         "game": game.name,
         "budget": problem.budget,

@@ -11,7 +11,7 @@ from bigame.cli.console import log, say, stdout_reserved
 from bigame.core.errors import InputError
 from bigame.core.files import check_writable
 from bigame.core.interrupts import first_ctrl_c, pressed_twice
-from bigame.formats.folders import model_files
+from bigame.formats.folders import input_files
 
 if TYPE_CHECKING:
     from bigame.api.answer import Answer
@@ -54,7 +54,7 @@ class Outputs:
 
 
 def check_destinations(paths: list[str | None], inputs: tuple[object, ...] = ()) -> None:
-    taken = {os.path.realpath(file) for each in inputs if isinstance(each, str) for file in model_files(each)}
+    taken = input_files(each for each in inputs if isinstance(each, str))
     for path in paths:
         if path is None:
             continue

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from bigame.formats.geo.layers import is_geojson, is_layer, is_parquet
+from bigame.formats.geo.features import is_geojson
+from bigame.formats.geo.layers import is_layer, is_parquet
 from bigame.formats.source import Source
 from bigame.formats.unread import refuse_unread
 from bigame.graph.network import Network

@@ -1,6 +1,7 @@
 """Models that are a folder of tables."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,11 @@ def folder_source(folder: Any, encoding: str | None, options: dict[str, Any]) ->
 def table_kind(path: Path) -> str:
     """Such as "loads" for loads.csv, and for the time series loads-p_set.csv."""
     return path.name.partition(".")[0].partition("-")[0].lower()
+
+
+def input_files(inputs: Iterable[str]) -> set[str]:
+    """Return the real path of every file that is read for these inputs, which no output may overwrite."""
+    return {os.path.realpath(file) for each in inputs for file in model_files(each)}
 
 
 def model_files(path: str) -> list[str]:

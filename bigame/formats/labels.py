@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain, compress, count, filterfalse, takewhile
+from itertools import chain, compress, count, filterfalse
 from typing import Any
 
 import numpy as np
@@ -96,8 +96,12 @@ def _strays(labels: list[Any]) -> list[str]:
     """Among numbered vertices, a label such as n/a or 1.2E+11 is more likely a damaged cell than a name."""
     if not labels or not isinstance(labels[0], str):
         return []
-    strays = list(takewhile(_NO_ID.fullmatch, filterfalse(_WHOLE.fullmatch, labels)))
-    if not strays or len(strays) + sum(1 for _ in filter(_WHOLE.fullmatch, labels)) < len(labels):
+    strays = []
+    for label in filterfalse(_WHOLE.fullmatch, labels):
+        if not _NO_ID.fullmatch(label):  # the vertices have names
+            return []
+        strays.append(label)
+    if not strays:
         return []
     return [
         f"Labels that are no plain number as the others are, and are taken as typed: {len(strays)}, such as "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bigame.core.errors import InputError
-from bigame.formats.geo.layers import from_features
+from bigame.formats.geo.features import from_features
 from bigame.formats.geo.systems import WGS84, system_name
 from bigame.formats.infrastructure.matpower import from_case, is_case
 from bigame.formats.infrastructure.pandapower import from_net

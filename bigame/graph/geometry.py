@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from bigame.core.arrays import Floats
+from bigame.core.arrays import Floats, Mask
 
 Measure = Callable[[Floats, Floats], Floats]
 
@@ -70,6 +70,11 @@ def earth_centred(points: Floats) -> Floats:
     from_axis = normal * np.cos(latitudes)
     height = normal * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitudes)
     return np.column_stack([from_axis * np.cos(longitudes), from_axis * np.sin(longitudes), height])
+
+
+def off_earth(points: Floats) -> Mask:
+    """Mark the points that cannot be a longitude and a latitude in degrees."""
+    return np.asarray((np.abs(points) > (360, 90)).any(axis=1))
 
 
 def wrapped(points: Floats, centre: float = 0.0) -> Floats:

@@ -96,9 +96,7 @@ class ResultRecord:
         problem, game, end = run.problem, run.problem.game, run.progress()
         plan = np.zeros(0) if run.plan is None else run.plan
         hit = np.flatnonzero(plan)
-        intact = (
-            () if baseline is None or not callable(game.baseline_notices) else game.baseline_notices(baseline.weight)
-        )
+        intact = intact_notices(game, None if baseline is None else baseline.weight)
         status: Status = "stopped" if not run.certain else "infeasible" if run.plan is None else "optimal"
         return cls(
             game=game.name,
@@ -271,3 +269,8 @@ def _complete_provenance(record: ResultRecord | StudyRecord) -> None:
     if hurt := {vertex for each in record.impacts or () for vertex in each.vertices}:
         about = replace(about, names=about.names | vertex_names(game, sorted(hurt)))
     object.__setattr__(record, "provenance", about)
+
+
+def intact_notices(game: Game, baseline: float | None) -> Iterable[str]:
+    """What the game says of its value with nothing hit. An older game may have an attribute of the hook's name."""
+    return () if baseline is None or not callable(game.baseline_notices) else game.baseline_notices(baseline)

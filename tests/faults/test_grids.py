@@ -3,6 +3,7 @@
 import csv
 import json
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,14 +11,10 @@ from click.testing import CliRunner
 
 import bigame
 from bigame.cli import main
+from tests.faults import printing
 
 SHORTAGE = "shortage-lines.csv --vertices shortage-buses.csv --demand demand --supply supply --capacity capacity"
-
-
-def printed(line):
-    outcome = CliRunner().invoke(main, line.split(), catch_exceptions=False)
-    assert outcome.exit_code == 0, outcome.output
-    return " ".join(outcome.output.split())
+printed = partial(printing.printed, stream="output")
 
 
 @pytest.mark.parametrize(

@@ -4,21 +4,14 @@ import csv
 import shutil
 
 import pytest
-from click.testing import CliRunner
 
 import bigame
-from bigame.cli import main
+from tests.faults.printing import printed
 
 ROUTE = "solve shortest-path {} --weight {} --source {} --sink {} --budget {}"
 CENTROIDS = "solve trips centroids/link.csv --weight length --penalty 50 --budget 1 --trips centroids/"
 FLOODED = "solve trips flooded.geojson --weight minutes"
 BY_ZONE = "solve trips centroid/link.csv --weight minutes --budget 1 --penalty 30 --trips "
-
-
-def printed(line):
-    outcome = CliRunner().invoke(main, line.split(), catch_exceptions=False)
-    assert outcome.exit_code == 0, outcome.output
-    return " ".join(outcome.stdout.split())
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from bigame.core.errors import InputError
 from bigame.core.files import check_writable
 from bigame.core.interrupts import first_ctrl_c, on_sigterm
 from bigame.core.terms import in_callers_terms
-from bigame.formats.folders import model_files
+from bigame.formats.folders import input_files
 from bigame.model.records import ScenarioOutcome
 from bigame.model.settings import Settings
 
@@ -122,9 +122,7 @@ class _Running:
         self._inputs = scenarios.files()
 
     def resume(self, output: Path) -> None:
-        if os.path.realpath(output) in (
-            os.path.realpath(file) for each in self._inputs for file in model_files(str(each))
-        ):
+        if os.path.realpath(output) in input_files(map(str, self._inputs)):
             raise InputError(f"{output} is an input of the batch, and would be overwritten. Name another file.")
         check_writable(output)
         self._output, self._journal = output, Journal(output.with_name(f"{output.name}.journal"))

@@ -9,9 +9,7 @@ from io import BytesIO
 
 from bigame.core.errors import InputError, unknown_name
 from bigame.formats.extras import library
-from bigame.formats.geo.features import GEOMETRY, from_json
-from bigame.formats.geo.features import from_features as from_features
-from bigame.formats.geo.features import is_geojson as is_geojson
+from bigame.formats.geo.features import GEOMETRY, from_json, is_geojson
 from bigame.formats.geo.growth import check_archive, check_parquet, check_side_files, check_table, check_views
 from bigame.formats.geo.systems import WGS84, system_name
 from bigame.formats.limits import check_limit

@@ -16,7 +16,7 @@ from bigame.formats.geo.systems import WGS84, ground_lengths, in_degrees, placed
 from bigame.formats.names import coordinate_columns
 from bigame.formats.table import Table, object_cells
 from bigame.graph.cells import find_column
-from bigame.graph.geometry import offsets, wrapped
+from bigame.graph.geometry import off_earth, offsets, wrapped
 from bigame.graph.network import Network
 
 
@@ -25,7 +25,8 @@ def from_lines(table: Table, column: str, snap: float | None, split: bool = Fals
     geographic, notices = in_degrees(table.crs), list(table.notices)
     rows, lines = _drawn_lines(table, column, geographic, notices)
     drawn = _linework(lines, levels_of(table).of(rows), geographic, notices)
-    placed(_network(table, column, drawn, rows))  # distances in degrees need places on Earth
+    if geographic and off_earth(drawn.places).any():
+        placed(_network(table, column, drawn, rows))  # refuses them, before distances in degrees are taken
     work, remarks = join_lines(drawn, snap, split, table.origin)
     rows, is_cut = rows[work.sources], len(work.sources) > len(lines)
     network = replace(placed(_network(table, column, work, rows)), shapes=object_cells(work.lines()))

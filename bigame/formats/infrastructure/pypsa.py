@@ -17,6 +17,7 @@ from bigame.formats.grids.builder import MOST_CIRCUITS, GridBuilder
 from bigame.formats.grids.pypsa_files import loaded, pypsa_at_work
 from bigame.formats.grids.pypsa_tables import Components, chosen_moment, snapshot_names
 from bigame.formats.source import Source
+from bigame.graph.geometry import off_earth
 from bigame.graph.network import Network
 
 _RATINGS = {
@@ -86,7 +87,7 @@ class _Translation:
         crs = system_name(self._net.crs.to_string())
         if crs != WGS84 and self._coordinates is not None:
             return replace(self._grid.network(origin), crs=crs)
-        in_degrees = self._coordinates is not None and not (np.abs(self._coordinates) > (360, 90)).any()
+        in_degrees = self._coordinates is not None and not off_earth(self._coordinates).any()
         return self._grid.network(origin, geographic=in_degrees)
 
     def _ratings(self, table: Components) -> tuple[Floats, Mask]:

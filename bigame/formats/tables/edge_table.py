@@ -96,7 +96,8 @@ def from_table(
     if not len(table):
         raise InputError(f"{table.origin}: the table has no rows below its header. Add the edges.")
     table, drawn = replace(table, crs=system_name(crs or table.crs)), geometry_column(table.columns)
-    if drawn and (ends in ("geometry", drawn) or (ends is None and not _filled_ends(table))):
+    pairs = _filled_ends(table) if drawn and ends is None else end_columns(table.names)
+    if drawn and (ends in ("geometry", drawn) or (ends is None and not pairs)):
         return directed_as_said(from_lines(table, drawn, snap, split), directed, None)
     if snap is not None or split:
         flag = "--split" if split else "--snap"
@@ -105,7 +106,7 @@ def from_table(
         )
     if ends is None and not end_columns(table.names) and coordinate_columns(table.names):
         return _complete(table)
-    named, notices = _choose_ends(table, ends, _filled_ends(table) if drawn else end_columns(table.names))
+    named, notices = _choose_ends(table, ends, pairs)
     if drawn in named:
         raise InputError(f"{table.origin}: {drawn} holds geometry. Give --ends geometry, or name two other columns.")
     if drawn and ends is None:

@@ -20,6 +20,7 @@ from bigame.formats.tables.files import read_table
 from bigame.formats.tables.grid import read_grid, with_header
 from bigame.formats.tables.keys import key_column, key_texts, nearest_labels
 from bigame.graph.cells import find_column, fold
+from bigame.graph.geometry import off_earth
 from bigame.graph.network import Network, VertexRows
 
 
@@ -129,7 +130,7 @@ def _with_coordinates(network: Network, table: Table, vertices: np.ndarray) -> N
         return network
     x, y, geographic = axes
     points = np.column_stack([table.numbers(x, np.nan), table.numbers(y, np.nan)])
-    for bad in np.flatnonzero((np.abs(points) > (360, 90)).any(axis=1) & geographic)[:1]:
+    for bad in np.flatnonzero(off_earth(points) & geographic)[:1]:
         raise InputError(
             f"{table.place(bad)}: {x} {points[bad, 0]:g}, {y} {points[bad, 1]:g} is no place on Earth. "
             "Swap the two, or name the columns x and y if they are not degrees."
